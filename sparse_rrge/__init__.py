@@ -1,0 +1,1 @@
+"""The numerical rank of sparse matrices, by rank revealing Gaussian elimination."""

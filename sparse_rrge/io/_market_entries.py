@@ -1,0 +1,141 @@
+"""The entries of a Matrix Market file.
+
+`scipy.io.mmread` is fast, but stops reading a number at the first character that it does not
+expect, ignores surplus fields, and can crash on damage. So it sees only lines that were proved
+clean. Everything else is read line by line, which also finds the line to blame.
+"""
+
+import io
+import re
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.io
+
+from ._errors import FileError, quote
+from ._text import finite_real
+
+# The columns of indices, counted from 0 (none for an array), and the values.
+Entries = tuple[tuple[np.ndarray, np.ndarray] | None, np.ndarray]
+
+# The proof of cleanliness works on pieces that stay in the processor's cache.
+PIECE_BYTES = 2**17
+# A clean number, once each run of digits is written as one 0.
+NUMBER_SHAPE = rb"-?(?:0\.?0?|\.0)(?:[eE][+-]?0)?"
+DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
+# Longer than any count within the limits, and far shorter than what int() refuses.
+MAX_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class Header:
+    """What the banner and the size line declare."""
+
+    shape: tuple[int, int]
+    count: int  # stored entries
+    indices: int  # on each line: 0 in an array, 1 in a sparse vector, 2 in a sparse matrix
+    field: str
+    symmetry: str
+    line: int  # the number of the size line
+    end: int  # the offset of the line after it
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers follow the indices on each line."""
+        return {"pattern": 0, "complex": 2}.get(self.field, 1)
+
+
+def read_entries(text: str, header: Header) -> Entries:
+    """The entries as they are stored, all finite and inside the matrix."""
+    return _read_clean(text, header) or _read_by_line(text, header)
+
+
+def parse_count(word: str, line: int) -> int:
+    """A size or an index."""
+    if word.isdecimal() and len(word) <= MAX_DIGITS:
+        return int(word)
+    value = finite_real(word, line)  # MATLAB's and NumPy's plain savers write 3.0e+00
+    if not value.is_integer() or abs(value) >= 10**MAX_DIGITS:
+        raise FileError(f"{quote(word)} cannot be a size or an index", line)
+    return int(value)
+
+
+def _read_clean(text: str, header: Header) -> Entries | None:
+    if header.count == 0 or header.indices == 1:
+        return None
+    # Integers are read as reals, which cannot overflow; the symmetry is left to the caller.
+    field = header.field if header.numbers != 1 else "real"
+    if header.indices:
+        layout, size = "coordinate", f"{header.shape[0]} {header.shape[1]} {header.count}"
+    else:
+        layout, size = "array", f"{header.count} 1"
+    top = f"%%MatrixMarket matrix {layout} {field} general\n{size}\n".encode()
+    data = b"".join((top, text[header.end :].encode(errors="replace"), b"\n"[text[-1] == "\n" :]))
+    if b"D" in data or data.find(b"d", len(top)) >= 0:
+        data = top + data[len(top) :].translate(bytes.maketrans(b"dD", b"ee"))
+    if not _is_clean(data, len(top), header):
+        return None
+    try:
+        read = scipy.io.mmread(io.BytesIO(data))
+    except (ValueError, OverflowError):
+        return None
+    entries = ((read.row, read.col), read.data) if header.indices else (None, read.ravel())
+    return entries if np.isfinite(entries[1]).all() else None
+
+
+def _is_clean(data: bytes, start: int, header: Header) -> bool:
+    """Whether there are as many lines as declared, with just the right fields in plain spelling.
+
+    With each run of digits shortened to one 0, a million lines have a handful of shapes.
+    """
+    fields = [b"0"] * header.indices + [NUMBER_SHAPE] * header.numbers
+    clean = re.compile(rb"[ \t]*+" + rb"[ \t]++".join(fields) + rb"[ \t]*+")
+    count = 0
+    while start < len(data):
+        end = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
+        piece = np.frombuffer(data, np.uint8, end - start, start)
+        other = piece - np.uint8(ord("0")) > 9
+        marked = piece[:-1] * (other[:-1] | other[1:])  # 0 for a digit before a digit
+        lines = marked.tobytes().translate(DIGITS_TO_ZERO, b"\0").split(b"\n")
+        shapes = set(lines)
+        if not all(map(clean.fullmatch, shapes - {b""})):
+            return False
+        count += len(lines) - (lines.count(b"") if b"" in shapes else 0)
+        start = end
+    return count == header.count
+
+
+def _read_by_line(text: str, header: Header) -> Entries:
+    m, n = header.shape
+    declared = f"that line {header.line} declares"
+    width = header.indices + header.numbers
+    indices, numbers, count, last = array("i"), array("d"), 0, header.line
+    body = io.BytesIO(text[header.end :].encode(errors="replace"))
+    for line, content in enumerate(body, header.line + 1):
+        if not (words := content.decode().partition("%")[0].split()):
+            continue
+        if count == header.count:
+            raise FileError(f"there are more entries than the {count} {declared}", line)
+        if len(words) != width:
+            cause = f"an entry has {width} fields, but {quote(' '.join(words))} has {len(words)}"
+            raise FileError(cause, line)
+        for word, name, size in zip(
+            words[: header.indices], ("row", "column"), (m, n), strict=False
+        ):
+            if not 1 <= (index := parse_count(word, line)) <= size:
+                hint = "; indices start at 1" if index == 0 else ""
+                cause = f"{name} {index} is outside the {m} x {n} matrix {declared}{hint}"
+                raise FileError(cause, line)
+            indices.append(index - 1)
+        if header.indices == 1:
+            indices.append(0)
+        for word in words[header.indices :]:
+            numbers.append(finite_real(word, line))
+        count, last = count + 1, line
+    if count < header.count:
+        cause = f"the file ends after {count} of the {header.count} entries {declared}"
+        raise FileError(cause, last)
+    values = np.array(numbers) if header.numbers else np.ones(count)
+    positions = (np.array(indices[0::2]), np.array(indices[1::2])) if header.indices else None
+    return positions, values.view(complex) if header.numbers == 2 else values

@@ -1,0 +1,188 @@
+"""MATLAB's .mat files, up to version 7.
+
+`scipy.io.loadmat` can crash the interpreter on a damaged file of version 5 to 7, and allocates
+what a header claims, so those are parsed here. Its reader for version 4 is plain Python.
+"""
+
+import io
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+
+from ._arrays import choose, expand_pointers, from_dense, from_entries
+from ._errors import FileError, blaming, decoding
+from ._limits import check_bytes, check_size
+
+HEADER_BYTES = 128
+BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the last bytes of the header
+# Types of data elements.
+NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
+MATRIX, COMPRESSED = 14, 15
+# Classes of arrays, and their flags.
+STRUCT, SPARSE, SINGLE = 2, 5, 7
+NUMERIC = range(SPARSE, 16)
+LOGICAL, COMPLEX = 0x200, 0x800
+# Problem.aux.C in the SuiteSparse Collection lies two deep; the bound stops endless nesting.
+MAX_DEPTH = 8
+DAMAGED = "the MATLAB file is damaged or truncated"
+
+
+@dataclass(frozen=True)
+class Element:
+    """A tagged run of bytes, of which the whole file is made."""
+
+    type: int
+    data: memoryview
+    order: str
+
+    def parts(self, padded: bool = True) -> Iterator["Element"]:
+        """The elements inside this one."""
+        start = 0
+        while start + 8 <= len(self.data):
+            kind, size = struct.unpack_from(self.order + "II", self.data, start)
+            if kind >> 16:  # up to four bytes share eight with their tag
+                kind, size, first, start = kind & 0xFFFF, kind >> 16, start + 4, start + 8
+            else:
+                first, start = start + 8, start + 8 + size + (-size % 8 if padded else 0)
+            if first + size > min(start, len(self.data)):
+                raise FileError(DAMAGED)
+            yield Element(kind, self.data[first : first + size], self.order)
+
+    def numbers(self) -> np.ndarray:
+        """The content, as numbers."""
+        with decoding("MATLAB file"):
+            return np.frombuffer(self.data, self.order + NUMBERS[self.type])
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A numeric array whose entries have not been looked at."""
+
+    flags: int
+    shape: tuple[int, ...]
+    parts: list[Element]
+
+
+def read_mat(data: bytes, variable: str | None) -> sp.csc_array:
+    """The variable asked for, or Problem.A, or the only matrix."""
+    order = BYTE_ORDERS.get(data[HEADER_BYTES - 4 : HEADER_BYTES])
+    if order is None or 0 in data[:4]:
+        return _read_version_4(data, variable)
+    found: dict[str, Variable] = {}
+    unpacked = 0
+    for element in Element(0, memoryview(data)[HEADER_BYTES:], order).parts(padded=False):
+        if element.type == COMPRESSED:
+            element = _inflate(element, unpacked)
+            unpacked += len(element.data)
+        found.update(_variables(element, ()))
+    name = _choose({name: v.shape for name, v in found.items()}, variable)
+    with blaming(name):
+        return _matrix(found[name])
+
+
+def write_mat(matrix: sp.csc_array) -> bytes:
+    """The sparse variable A, in double precision, which every version of MATLAB reads."""
+    buffer = io.BytesIO()
+    double = sp.csc_matrix(matrix, dtype=np.result_type(matrix.dtype, np.float64))
+    try:
+        scipy.io.savemat(buffer, {"A": double}, do_compression=True)
+    except (scipy.io.matlab.MatWriteError, OverflowError):
+        raise FileError("the matrix is too large for a .mat file; write .npz or .mtx") from None
+    return buffer.getvalue()
+
+
+def _choose(shapes: dict[str, tuple[int, ...]], variable: str | None) -> str:
+    matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
+    return choose(list(shapes), variable, ["Problem.A"] if "Problem.A" in shapes else matrices)
+
+
+def _inflate(element: Element, unpacked: int) -> Element:
+    with decoding("MATLAB file"):
+        stream = zlib.decompressobj()
+        kind, size = struct.unpack(element.order + "II", stream.decompress(element.data, 8))
+        check_bytes(unpacked + size)
+        data = stream.decompress(stream.unconsumed_tail, size + 1)
+    if len(data) > size or not stream.eof:
+        raise FileError(DAMAGED)
+    return Element(kind, memoryview(data), element.order)
+
+
+def _variables(element: Element, path: tuple[str, ...]) -> Iterator[tuple[str, Variable]]:
+    """The numeric arrays in an element, those in structures under dotted names."""
+    if element.type != MATRIX:
+        raise FileError(DAMAGED)
+    if not element.data or len(path) > MAX_DEPTH:
+        return
+    parts = element.parts()
+    with decoding("MATLAB file"):
+        flags = int(next(parts).numbers()[0])
+        if (flags & 0xFF) not in (STRUCT, *NUMERIC):
+            return
+        shape, name = tuple(map(int, next(parts).numbers())), _name(next(parts).data)
+        path = path or (name,)
+        if flags & 0xFF != STRUCT:
+            if path[0]:  # MATLAB keeps data of its own in a nameless array
+                yield ".".join(path), Variable(flags, shape, list(parts))
+        elif shape == (1, 1):
+            length, names = int(next(parts).numbers()[0]), next(parts).data
+            for k, field in enumerate(parts):
+                yield from _variables(field, (*path, _name(names[k * length : (k + 1) * length])))
+
+
+def _name(data: memoryview) -> str:
+    return bytes(data).partition(b"\0")[0].decode("latin-1")
+
+
+def _matrix(variable: Variable) -> sp.csc_array:
+    if len(variable.shape) != 2:
+        raise FileError(f"the array has shape {variable.shape}, and a matrix has two dimensions")
+    (m, n), parts = variable.shape, variable.parts
+    check_size(m, n, 0)
+    if variable.flags & 0xFF != SPARSE:
+        values = _values(variable.flags, parts, m * n)
+        return from_dense(values.reshape((m, n), order="F"))
+    if len(parts) < 3:
+        raise FileError(DAMAGED)
+    rows = parts[0].numbers()
+    columns = expand_pointers(parts[1].numbers(), n, len(rows))
+    count = len(columns)
+    # MATLAB tags the bytes of a logical sparse matrix as doubles. All of them are true.
+    values = (
+        np.ones(count) if variable.flags & LOGICAL else _values(variable.flags, parts[2:], count)
+    )
+    return from_entries((m, n), rows[:count], columns, values)
+
+
+def _values(flags: int, parts: list[Element], count: int) -> np.ndarray:
+    """The first `count` entries. The class sets the precision, whatever type stores them."""
+    arrays = [part.numbers()[:count] for part in parts]
+    if [len(array) for array in arrays] != [count] * (2 if flags & COMPLEX else 1):
+        raise FileError(DAMAGED)
+    dtype = np.dtype(np.float32 if flags & 0xFF == SINGLE else np.float64)
+    check_bytes(count * len(arrays) * dtype.itemsize)
+    with np.errstate(all="ignore"):
+        values = np.stack(arrays, axis=1).astype(dtype, copy=False)
+    return values.view(f"c{2 * dtype.itemsize}" if flags & COMPLEX else dtype).ravel()
+
+
+def _read_version_4(data: bytes, variable: str | None) -> sp.csc_array:
+    if 0 not in data[:4]:
+        raise FileError("this is not a binary MATLAB file; save it with save('-v7', ...)")
+    with decoding("MATLAB file"), warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)  # SciPy only warns of a wrong byte order
+        with np.errstate(all="raise"):
+            loaded = scipy.io.loadmat(io.BytesIO(data))
+    found = {
+        k: v for k, v in loaded.items() if k and getattr(v, "dtype", np.dtype("U")).kind != "U"
+    }
+    with blaming(name := _choose({k: v.shape for k, v in found.items()}, variable)):
+        if not sp.issparse(found[name]):
+            return from_dense(found[name])
+        entries = found[name].tocoo()
+        return from_entries(entries.shape, entries.row, entries.col, entries.data)

@@ -1,0 +1,121 @@
+"""MPS files: read the constraints, and write a copy without some of them."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy.sparse as sp
+
+from ._archive import choose_member, is_tar, tar_members
+from ._arrays import from_entries
+from ._compression import Unpacked, compress
+from ._errors import FileError, Path, blaming, listing, quote
+from ._mps_copy import Source, lines_without
+from ._mps_lines import Section, find_sections, split_lines
+from ._mps_parser import FREE_ROW, Parser
+from ._text import decode
+from ._write import atomic_output
+
+# Solvers take a bound of this size for none.
+INFINITE_BOUND = 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The constraints of a model. Rows of type N, such as the objective, are not among them."""
+
+    matrix: sp.csc_array
+    row_names: list[str] = field(repr=False)
+    column_names: list[str] = field(repr=False)
+    equalities: np.ndarray  # the plain linear rows with equal lower and upper bounds, sorted
+    rhs: np.ndarray  # for each row
+    protected: np.ndarray  # the rows with equal bounds that another section has a say in, sorted
+    source: Source = field(repr=False)
+
+
+def read_mps(path: Path, *, encoding: str | None = None) -> Model:
+    """Read an MPS file, fixed or free, plain or compressed."""
+    with open(os.fspath(path), "rb") as file, blaming(path):
+        source = Unpacked(file)
+        if is_tar(source.head):
+            members = tar_members(source)
+            data = members[choose_member(members, None)]
+        else:
+            data = source.rest()
+        text, encoding = decode(data, encoding)
+        return parse_mps(text, path, encoding)
+
+
+def write_without(model: Model, dropped_rows: Iterable[int], path: Path) -> None:
+    """Copy the model's file without these rows. Every other number keeps its spelling."""
+    dropped = {int(row) for row in dropped_rows}
+    if dropped and not 0 <= min(dropped) <= max(dropped) < len(model.row_names):
+        raise ValueError(f"rows to drop must lie between 0 and {len(model.row_names) - 1}")
+    names = {model.row_names[row] for row in dropped}
+    if needed := sorted(names & model.source.referred):
+        raise ValueError(f"other sections refer to {listing(needed)}, which cannot be dropped")
+    with blaming(path):
+        text = "".join(lines_without(model.source, names))
+        data = compress(text.encode(model.source.encoding), path)
+    with atomic_output(path) as file:
+        file.write(data)
+
+
+def parse_mps(text: str, path: Path, encoding: str = "utf-8") -> Model:
+    """The model in a text. The path is for warnings, and the encoding for writing a copy."""
+    if not text or text.isspace():
+        raise FileError("the file is empty")
+    lines = split_lines(text)
+    sections = find_sections(lines)
+    parsed = _parse_either_format(lines, sections)
+    _report_undeclared(parsed, path)
+    names = [name for name, row in parsed.rows.items() if row != FREE_ROW]
+    entries = parsed.entry_rows, parsed.entry_columns, parsed.entry_values
+    matrix = from_entries((len(names), len(parsed.columns)), *map(np.array, entries))
+
+    rhs = np.zeros(len(names))
+    rhs[list(parsed.vectors["RHS"])] = list(parsed.vectors["RHS"].values())
+    equal = np.array([kind == "E" for kind in parsed.types], dtype=bool)
+    for row, width in parsed.vectors["RANGES"].items():  # a range of 0 closes L and G rows too
+        equal[row] = width == 0
+    equal &= abs(rhs) < INFINITE_BOUND
+    referred = np.array([name in parsed.referred for name in names], dtype=bool)
+
+    source = Source(
+        lines, sections, parsed.fixed, encoding, parsed.rows, parsed.declarations, parsed.referred
+    )
+    equalities, protected = np.flatnonzero(equal & ~referred), np.flatnonzero(equal & referred)
+    return Model(matrix, names, list(parsed.columns), equalities, rhs, protected, source)
+
+
+def _parse_either_format(lines: list[str], sections: list[Section]) -> Parser:
+    """Free format reads fixed format too, unless names hold spaces."""
+    readings, errors = [], []
+    for fixed in (False, True):
+        try:
+            readings.append(Parser(lines, sections, fixed))
+        except FileError as error:
+            errors.append(error)
+        if readings and not readings[-1].undeclared:
+            break
+    if not readings:
+        raise max(errors, key=lambda error: error.line or 0)  # the reading that got further
+    return min(readings, key=lambda reading: len(reading.undeclared))
+
+
+def _report_undeclared(parsed: Parser, path: Path) -> None:
+    if not parsed.undeclared:
+        return
+    spellings = {name.lower(): name for name in parsed.rows}
+    for name, line in parsed.undeclared.items():
+        if meant := spellings.get(name.lower()):
+            cause = f"the row {quote(name)} is declared as {quote(meant)}, and case counts in names"
+            raise FileError(cause, line)
+    note = FileError(
+        f"values for rows that ROWS does not declare are ignored: {listing(parsed.undeclared)}",
+        min(parsed.undeclared.values()),
+    )
+    note.places.append(os.fspath(path))
+    warnings.warn(str(note), stacklevel=2)

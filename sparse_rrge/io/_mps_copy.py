@@ -1,0 +1,92 @@
+"""Take rows out of the text of an MPS file, touching only the lines that name them."""
+
+import re
+from dataclasses import dataclass
+from itertools import groupby
+
+from ._mps_lines import (
+    PAIR_SECTIONS,
+    ROW_1,
+    ROW_2,
+    VALUE_1,
+    Section,
+    data_lines,
+    pair_fields,
+)
+from ._mps_parser import FREE_ROW
+
+_WORD = re.compile(r"\S+")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text of a model, kept so that the copy may replace the file."""
+
+    lines: list[str]
+    sections: list[Section]
+    fixed: bool
+    encoding: str
+    rows: dict[str, int]
+    declarations: list[int]
+    referred: set[str]
+
+
+def lines_without(source: Source, dropped: set[str]) -> list[str]:
+    """The lines of the file, with "" for those that go."""
+    lines = source.lines.copy()
+    if not dropped:
+        return lines
+    for name in dropped:
+        lines[source.declarations[source.rows[name]]] = ""
+    anchor = _anchor(source, dropped, lines)
+    for section in source.sections:
+        if section.name == "ENDATA":
+            break
+        if section.name in PAIR_SECTIONS:
+            _edit_section(source, section, dropped, anchor, lines)
+    return lines
+
+
+def _anchor(source: Source, dropped: set[str], lines: list[str]) -> str:
+    """A row in which a column that loses all its entries can have a zero, and so stay declared."""
+    kept = [name for name in source.rows if name not in dropped]
+    if kept:
+        return next((name for name in kept if source.rows[name] == FREE_ROW), kept[0])
+    k = source.declarations[0]  # nothing is left, so the first row becomes an empty objective
+    lines[k] = _WORD.sub("N", source.lines[k], count=1)
+    return next(iter(source.rows))
+
+
+def _edit_section(
+    source: Source, section: Section, dropped: set[str], anchor: str, lines: list[str]
+) -> None:
+    entries = (
+        (number - 1, words)
+        for number, line in data_lines(source.lines, section)
+        if (words := pair_fields(line, number, section.name, source.fixed, source.rows))
+    )
+    for _, group in groupby(entries, key=lambda entry: entry[1][0]):
+        survives = section.name != "COLUMNS"
+        for k, words in group:
+            if words[1] not in dropped and words[-2] not in dropped:
+                survives = True
+                continue
+            start, pairs, end = _dissect(source.lines[k], words, source.fixed)
+            kept = [
+                pair for pair, row in zip(pairs, words[1::2], strict=True) if row not in dropped
+            ]
+            lines[k] = start + kept[0] + end if kept else ""
+            survives |= bool(kept)
+        if not survives:
+            lines[k] = f"{start}{anchor:<{VALUE_1.start - ROW_1.start - 1}} 0{end}"
+
+
+def _dissect(line: str, words: list[str], fixed: bool) -> tuple[str, list[str], str]:
+    """What precedes the first row, the text of each pair, and the line end."""
+    body = line.rstrip("\r\n")
+    if fixed:
+        spans = [(ROW_1.start, ROW_2.start), (ROW_2.start, len(body))][: len(words) // 2]
+    else:
+        fields = list(_WORD.finditer(body))[bool(words[0]) :]
+        spans = [(fields[k].start(), fields[k + 1].end()) for k in range(0, len(words) - 1, 2)]
+    return body[: spans[0][0]], [body[a:b].rstrip() for a, b in spans], line[len(body) :]

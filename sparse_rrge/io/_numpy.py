@@ -1,0 +1,133 @@
+"""NumPy's .npy and .npz, and the .npz of `scipy.sparse.save_npz`. Nothing is ever unpickled."""
+
+import io
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import scipy.sparse as sp
+
+from ._arrays import choose, expand_pointers, from_dense, from_entries
+from ._errors import FileError, blaming, decoding, quote
+from ._limits import check_bytes, check_size
+
+Load = Callable[[str], np.ndarray]
+Triplets = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def read_npy(data: bytes) -> sp.csc_array:
+    """The matrix of a .npy file."""
+    return from_dense(_array(data))
+
+
+def read_npz(members: Mapping[str, bytes], variable: str | None) -> sp.csc_array:
+    """The sparse matrix of a .npz file, or one of its dense arrays."""
+    files = {name.removesuffix(".npy"): data for name, data in members.items()}
+
+    def load(name: str) -> np.ndarray:
+        if name not in files:
+            raise FileError(f"the sparse matrix lacks its array {quote(name)}")
+        with blaming(name):
+            return _array(files[name])
+
+    if {"format", "shape", "data"} <= files.keys():
+        return _sparse(load)
+    if {"indptr", "indices", "data"} <= files.keys() and variable is None:
+        raise FileError("the arrays do not say if they are CSR or CSC; use scipy.sparse.save_npz")
+    matrices = [name for name, data in files.items() if len(_header(data)[0]) == 2]
+    with blaming(name := choose(list(files), variable, matrices)):
+        return read_npy(files[name])
+
+
+def write_npy(matrix: sp.csc_array) -> bytes:
+    """A dense array."""
+    check_bytes(math.prod(matrix.shape) * matrix.dtype.itemsize, "the dense array")
+    buffer = io.BytesIO()
+    np.save(buffer, matrix.toarray())
+    return buffer.getvalue()
+
+
+def write_npz(matrix: sp.csc_array) -> bytes:
+    """What `scipy.sparse.load_npz` reads."""
+    buffer = io.BytesIO()
+    sp.save_npz(buffer, matrix)
+    return buffer.getvalue()
+
+
+def _header(data: bytes) -> tuple[tuple[int, ...], bool, np.dtype, int]:
+    """The shape, whether the order is Fortran's, the type, and the offset of the entries."""
+    stream = io.BytesIO(data)
+    with decoding("array header"):
+        if np.lib.format.read_magic(stream) == (1, 0):
+            return *np.lib.format.read_array_header_1_0(stream), stream.tell()
+        return *np.lib.format.read_array_header_2_0(stream), stream.tell()
+
+
+def _array(data: bytes) -> np.ndarray:
+    shape, fortran, dtype, offset = _header(data)
+    if dtype.hasobject:
+        raise FileError(
+            "the array holds pickled Python objects, which are never loaded; "
+            "save a sparse matrix with scipy.sparse.save_npz"
+        )
+    size = math.prod(shape) * dtype.itemsize
+    check_bytes(size, f"the array of shape {shape}")
+    if size != len(data) - offset:
+        raise FileError(f"an array of shape {shape} takes {size} bytes, not {len(data) - offset}")
+    with decoding("array"):
+        return np.frombuffer(data, dtype, offset=offset).reshape(
+            shape, order="F" if fortran else "C"
+        )
+
+
+def _sparse(load: Load) -> sp.csc_array:
+    shape, values = load("shape"), load("data")
+    if shape.shape != (2,) or shape.dtype.kind not in "iu":
+        raise FileError("the shape is not two whole numbers")
+    m, n = map(int, shape)
+    check_size(m, n, values.size)
+    layout = load("format").tobytes().replace(b"\0", b"").decode("latin-1")  # bytes or text
+    if layout not in ("csr", "csc", "coo", "bsr", "dia"):
+        raise FileError(f"the sparse format {quote(layout)} is unknown")
+    if values.ndim != {"bsr": 3, "dia": 2}.get(layout, 1):
+        raise FileError(f"values of shape {values.shape} do not suit the {layout} format")
+    if layout == "coo":
+        rows, columns = load("row"), load("col")
+    elif layout == "csr":
+        rows, columns, values = _compressed(load, m, values)
+    elif layout == "csc":
+        columns, rows, values = _compressed(load, n, values)
+    else:
+        rows, columns, values = (_blocks if layout == "bsr" else _diagonals)(load, m, n, values)
+    return from_entries((m, n), rows, columns, values)
+
+
+def _compressed(load: Load, size: int, values: np.ndarray) -> Triplets:
+    major = expand_pointers(load("indptr"), size, len(values))
+    minor = _integers(load, "indices", len(values))
+    return major, minor[: len(major)], values[: len(major)]
+
+
+def _blocks(load: Load, m: int, n: int, values: np.ndarray) -> Triplets:
+    _, height, width = values.shape
+    if not height or not width or m % height or n % width:
+        raise FileError(f"blocks of {height} x {width} do not tile a {m} x {n} matrix")
+    rows, columns, values = _compressed(load, m // height, values)
+    block, i, j = np.indices(values.shape).reshape(3, -1)
+    # Clipped, so that a wild index cannot overflow into the matrix.
+    return rows[block] * height + i, columns.clip(-1, n)[block] * width + j, values.ravel()
+
+
+def _diagonals(load: Load, m: int, n: int, values: np.ndarray) -> Triplets:
+    offsets = _integers(load, "offsets", len(values))
+    diagonal, columns = np.indices(values[:, :n].shape)
+    rows = columns - offsets[diagonal]
+    inside = (rows >= 0) & (rows < m)
+    return rows[inside], columns[inside], values[:, :n][inside]
+
+
+def _integers(load: Load, name: str, count: int) -> np.ndarray:
+    array = load(name)
+    if array.shape != (count,) or array.dtype.kind not in "iu":
+        raise FileError(f"the array {quote(name)} is not {count} whole numbers")
+    return array.astype(np.int64)

@@ -1,0 +1,100 @@
+"""From bytes to text, and from text to numbers, in the same way for every text format."""
+
+import codecs
+import math
+import re
+from contextlib import suppress
+
+from ._errors import FileError, option, quote
+
+# UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
+MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+BYTE_ORDER_MARK = "\ufeff"
+# DOS programs end a file with this character.
+END_OF_FILE = "\x1a"
+# Enough of the start of a file to see whether every other byte is zero.
+SNIFFED_BYTES = 200
+
+# Fortran writes 1.5D+01, and leaves out the letter before three digits: 1.5-300.
+_REAL = re.compile(
+    r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[edq]([+-]?\d++))?|([+-]?\d*+\.\d++)([+-]\d{3})",
+    re.ASCII | re.IGNORECASE,
+)
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, with its byte-order mark and line ends, and an encoding that restores `data`."""
+    if encoding is None or _codec_name(encoding) in ("utf-8-sig", "utf-16", "utf-32"):
+        encoding = _evident_encoding(data) or encoding
+    if encoding is None:
+        text, encoding = _decode_unmarked(data)
+    else:
+        encoding = _codec_name(encoding).removesuffix("-sig")
+        try:
+            text = data.decode(encoding)
+        except UnicodeError as error:
+            before = data[: getattr(error, "start", 0)].decode(encoding, "ignore")
+            cause = f"the text is not valid {encoding}; set {option('encoding')}"
+            raise FileError(cause, before.count("\n") + 1) from None
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError("a zero byte shows that this is damaged, or not a text file", line)
+    return text, encoding
+
+
+def plain_text(data: bytes, encoding: str | None) -> str:
+    """The text without marks at its ends, and with "\\n" for every line end."""
+    text = decode(data, encoding)[0].lstrip(BYTE_ORDER_MARK).rstrip(END_OF_FILE)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
+        raise FileError("the file is empty")
+    return text
+
+
+def _codec_name(encoding: str) -> str:
+    try:
+        "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
+    except (LookupError, ValueError):
+        raise FileError(f"{quote(encoding)} is not a known text encoding") from None
+    return codecs.lookup(encoding).name
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for encoding in MARKED_ENCODINGS:
+        if data.startswith(BYTE_ORDER_MARK.encode(encoding)):
+            return encoding
+    even, odd = data[0:SNIFFED_BYTES:2], data[1:SNIFFED_BYTES:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if 2 * high.count(0) > len(high) and 2 * low.count(0) < len(low):
+            return encoding
+    return None
+
+
+def _decode_unmarked(data: bytes) -> tuple[str, str]:
+    # Digits are the same in every code page, so a wrong guess can only misspell a name.
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeError):
+            return data.decode(encoding), encoding
+    return data.decode("latin-1"), "latin-1"
+
+
+def parse_real(word: str) -> float | None:
+    """The number that a word spells, which may be NaN or infinite, or None."""
+    if match := _REAL.fullmatch(word.replace("\N{MINUS SIGN}", "-")):
+        return float(f"{match[1] or match[3]}e{match[2] or match[4] or 0}")
+    return float(word) if word.isascii() and _NOT_FINITE.fullmatch(word) else None
+
+
+def finite_real(word: str, line: int) -> float:
+    """The finite number that a word spells."""
+    with suppress(ValueError):  # nearly always, and five times as fast
+        if math.isfinite(plain := float(word)) and "_" not in word:
+            return plain
+    value = parse_real(word)
+    if value is None:
+        raise FileError(f"{quote(word)} is not a number", line)
+    if not math.isfinite(value):
+        raise FileError(f"{quote(word)} is not a finite number", line)
+    return value

@@ -58,7 +58,7 @@ def expand_pointers(pointers: np.ndarray, size: int, stored: int) -> np.ndarray:
     if pointers.shape != (size + 1,):
         raise FileError(f"there are {pointers.size} index pointers where {size + 1} are needed")
     _check_indices(pointers, stored + 1, "pointer")
-    counts = np.diff(pointers.astype(np.int64))
+    counts: np.ndarray = np.diff(pointers.astype(np.int64))
     if pointers[0] != 0 or (counts < 0).any():
         raise FileError("the index pointers do not rise from 0")
     return np.repeat(np.arange(size, dtype=np.int32), counts)

@@ -24,12 +24,12 @@ UNSUPPORTED = {
     ),
 }
 # Room for a long title or licence above the line that tells the format.
-SNIFFED_CHARACTERS = 2**14
+SNIFFED_BYTES = 2**14
 
 _MATLAB = re.compile(rb"MATLAB \d\.\d MAT-file")
-_MPS = re.compile(r"^ROWS *\n(?:\*.*\n| *\n)*+[ \t]*[NELG][ \t]", re.IGNORECASE | re.MULTILINE)
+_MPS = re.compile(rb"^ROWS *\n(?:\*.*\n| *\n)*+[ \t]*[NELG][ \t]", re.IGNORECASE | re.MULTILINE)
 # The third line gives the type and the sizes, and the fourth Fortran formats.
-_RUTHERFORD_BOEING = re.compile(r".*\n.*\n[rcipq][suhzr][ae](?: +\d+){3,4} *\n *\(", re.IGNORECASE)
+_RUTHERFORD_BOEING = re.compile(rb".*\n.*\n[rcipq][suhzr][ae](?: +\d+){3,4} *\n *\(", re.IGNORECASE)
 
 
 def binary_format(data: bytes, extension: str) -> str | None:
@@ -45,9 +45,9 @@ def binary_format(data: bytes, extension: str) -> str | None:
     return extension[1:] if extension in (".npy", ".npz", ".mat") else None
 
 
-def text_format(text: str, extension: str) -> str:
+def text_format(text: bytes, extension: str) -> str:
     """The format of a text file. What is nothing else is a table."""
-    head = text[:SNIFFED_CHARACTERS]
+    head = text[:SNIFFED_BYTES]
     if BANNER.search(head):
         return "mtx"
     if _MPS.search(head):

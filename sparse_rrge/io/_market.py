@@ -13,7 +13,7 @@ from ._errors import FileError, quote
 from ._limits import check_size
 from ._market_entries import Header, parse_count, read_entries
 
-BANNER = re.compile(r"^[^\S\n]*+%{1,2} ?matrix ?market\b(.*)", re.IGNORECASE | re.MULTILINE)
+BANNER = re.compile(rb"^[^\S\n]*+%{1,2} ?matrix ?market\b(.*)", re.IGNORECASE | re.MULTILINE)
 BANNER_WORDS = (
     ("matrix", "vector"),
     ("coordinate", "array"),
@@ -22,7 +22,7 @@ BANNER_WORDS = (
 )
 
 
-def read_market(text: str) -> sp.csc_array:
+def read_market(text: bytes) -> sp.csc_array:
     """The matrix of a Matrix Market file."""
     header = _read_header(text)
     positions, values = read_entries(text, header)
@@ -41,11 +41,11 @@ def write_market(matrix: sp.csc_array) -> bytes:
     return buffer.getvalue()
 
 
-def _read_header(text: str) -> Header:
+def _read_header(text: bytes) -> Header:
     if not (banner := BANNER.search(text)):
         raise FileError("the banner '%%MatrixMarket matrix coordinate real general' is missing", 1)
-    banner_line = text.count("\n", 0, banner.start()) + 1
-    kind, layout, field, symmetry = _banner_words(banner[1], banner_line)
+    banner_line = text.count(b"\n", 0, banner.start()) + 1
+    kind, layout, field, symmetry = _banner_words(banner[1].decode(), banner_line)
     names = ["rows"] + ["columns"] * (kind == "matrix") + ["entries"] * (layout == "coordinate")
     for line, (words, end) in enumerate(_lines(text, banner.end() + 1), banner_line + 1):
         if not words:
@@ -77,11 +77,11 @@ def _banner_words(banner: str, line: int) -> list[str]:
     return words
 
 
-def _lines(text: str, start: int) -> Iterator[tuple[list[str], int]]:
+def _lines(text: bytes, start: int) -> Iterator[tuple[list[str], int]]:
     """The words of each line and the offset of the next, without copying the rest."""
     while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        yield text[start:end].partition("%")[0].split(), end
+        end = text.find(b"\n", start) + 1 or len(text)
+        yield text[start:end].decode().partition("%")[0].split(), end
         start = end
 
 

@@ -6,7 +6,6 @@ clean. Everything else is read line by line, which also finds the line to blame.
 """
 
 import io
-import re
 from array import array
 from dataclasses import dataclass
 
@@ -14,16 +13,13 @@ import numpy as np
 import scipy.io
 
 from ._errors import FileError, quote
+from ._market_clean import count_clean_lines
 from ._text import finite_real
 
 # The columns of indices, counted from 0 (none for an array), and the values.
 Entries = tuple[tuple[np.ndarray, np.ndarray] | None, np.ndarray]
 
-# The proof of cleanliness works on pieces that stay in the processor's cache.
-PIECE_BYTES = 2**17
-# A clean number, once each run of digits is written as one 0.
-NUMBER_SHAPE = rb"-?(?:0\.?0?|\.0)(?:[eE][+-]?0)?"
-DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
+FORTRAN_TO_C = bytes.maketrans(b"dD", b"ee")
 # Longer than any count within the limits, and far shorter than what int() refuses.
 MAX_DIGITS = 30
 
@@ -46,7 +42,7 @@ class Header:
         return {"pattern": 0, "complex": 2}.get(self.field, 1)
 
 
-def read_entries(text: str, header: Header) -> Entries:
+def read_entries(text: bytes, header: Header) -> Entries:
     """The entries as they are stored, all finite and inside the matrix."""
     return _read_clean(text, header) or _read_by_line(text, header)
 
@@ -61,7 +57,7 @@ def parse_count(word: str, line: int) -> int:
     return int(value)
 
 
-def _read_clean(text: str, header: Header) -> Entries | None:
+def _read_clean(text: bytes, header: Header) -> Entries | None:
     if header.count == 0 or header.indices == 1:
         return None
     # Integers are read as reals, which cannot overflow; the symmetry is left to the caller.
@@ -71,10 +67,10 @@ def _read_clean(text: str, header: Header) -> Entries | None:
     else:
         layout, size = "array", f"{header.count} 1"
     top = f"%%MatrixMarket matrix {layout} {field} general\n{size}\n".encode()
-    data = b"".join((top, text[header.end :].encode(errors="replace"), b"\n"[text[-1] == "\n" :]))
+    data = b"".join((top, memoryview(text)[header.end :], b"" if text.endswith(b"\n") else b"\n"))
     if b"D" in data or data.find(b"d", len(top)) >= 0:
-        data = top + data[len(top) :].translate(bytes.maketrans(b"dD", b"ee"))
-    if not _is_clean(data, len(top), header):
+        data = top + data[len(top) :].translate(FORTRAN_TO_C)
+    if count_clean_lines(data, len(top), header.indices, header.numbers) != header.count:
         return None
     try:
         read = scipy.io.mmread(io.BytesIO(data))
@@ -84,34 +80,13 @@ def _read_clean(text: str, header: Header) -> Entries | None:
     return entries if np.isfinite(entries[1]).all() else None
 
 
-def _is_clean(data: bytes, start: int, header: Header) -> bool:
-    """Whether there are as many lines as declared, with just the right fields in plain spelling.
-
-    With each run of digits shortened to one 0, a million lines have a handful of shapes.
-    """
-    fields = [b"0"] * header.indices + [NUMBER_SHAPE] * header.numbers
-    clean = re.compile(rb"[ \t]*+" + rb"[ \t]++".join(fields) + rb"[ \t]*+")
-    count = 0
-    while start < len(data):
-        end = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
-        piece = np.frombuffer(data, np.uint8, end - start, start)
-        other = piece - np.uint8(ord("0")) > 9
-        marked = piece[:-1] * (other[:-1] | other[1:])  # 0 for a digit before a digit
-        lines = marked.tobytes().translate(DIGITS_TO_ZERO, b"\0").split(b"\n")
-        shapes = set(lines)
-        if not all(map(clean.fullmatch, shapes - {b""})):
-            return False
-        count += len(lines) - (lines.count(b"") if b"" in shapes else 0)
-        start = end
-    return count == header.count
-
-
-def _read_by_line(text: str, header: Header) -> Entries:
+def _read_by_line(text: bytes, header: Header) -> Entries:
     m, n = header.shape
     declared = f"that line {header.line} declares"
     width = header.indices + header.numbers
     indices, numbers, count, last = array("i"), array("d"), 0, header.line
-    body = io.BytesIO(text[header.end :].encode(errors="replace"))
+    body = io.BytesIO(text)
+    body.seek(header.end)
     for line, content in enumerate(body, header.line + 1):
         if not (words := content.decode().partition("%")[0].split()):
             continue

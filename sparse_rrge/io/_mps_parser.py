@@ -87,7 +87,9 @@ class Parser:
         current, column = None, -1
         seen: set[int] = set()
         for number, line in data_lines(self.lines, section):
-            if not (words := pair_fields(line, number, "COLUMNS", fixed, rows)):
+            words = line.split()
+            plain = not fixed and len(words) in (3, 5) and "'" not in line and "$" not in line
+            if not plain and not (words := pair_fields(line, number, "COLUMNS", fixed, rows)):
                 continue
             if words[0] != current:
                 if (current := words[0]) in self.columns:

@@ -120,8 +120,8 @@ def _blocks(load: Load, m: int, n: int, values: np.ndarray) -> Triplets:
 
 def _diagonals(load: Load, m: int, n: int, values: np.ndarray) -> Triplets:
     offsets = _integers(load, "offsets", len(values))
-    diagonal, columns = np.indices(values[:, :n].shape)
-    rows = columns - offsets[diagonal]
+    diagonal, columns = np.indices((len(values), min(n, values.shape[1])))
+    rows: np.ndarray = columns - offsets[diagonal]
     inside = (rows >= 0) & (rows < m)
     return rows[inside], columns[inside], values[:, :n][inside]
 

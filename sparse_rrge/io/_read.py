@@ -127,6 +127,6 @@ def _read_data(data: bytes, options: Options, name: Path, nested: bool = False) 
     if format == "mtx":
         return Labelled(read_market(text))
     if format == "mps":
-        model = parse_mps(text, name)
+        model = parse_mps(text.decode(), name)
         return Labelled(model.matrix, model.row_names, model.column_names)
-    return read_table(text, options, "\t" if format == "tsv" else ",")
+    return read_table(text.decode(), options, "\t" if format == "tsv" else ",")

@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ._arrays import from_entries
-from ._errors import FileError, quote, switch
+from ._errors import FileError, option, quote, switch
 from ._table_cells import Numbers, is_name, is_number
 from ._table_records import Record, find_delimiter, records
 from ._types import Labelled, Options
@@ -28,9 +28,10 @@ def read_table(text: str, options: Options, usual_delimiter: str) -> Labelled:
     width = _width(sample)
     sample = _without_title(sample, width)
     has_header = _has_header(sample, width) if options.header is None else options.header
+    hint = f"; if it has several columns, set {option('delimiter')}" if width == 1 else ""
     header = sample.pop(0) if has_header else None
     if header and not sample:
-        raise FileError("there are no rows of numbers below this header", header.line)
+        raise FileError(f"there are no rows of numbers below this header{hint}", header.line)
     labelled = options.row_labels
     if labelled is None:
         labelled = _has_row_labels(header, sample, width)
@@ -44,7 +45,10 @@ def read_table(text: str, options: Options, usual_delimiter: str) -> Labelled:
         if len(record.cells) < width or any(record.cells[width:]):
             cause = f"this row has {_length(record)} cells, and the table has {width} columns"
             raise FileError(cause, record.line)
-        row = numbers.convert(record.cells[skip:width], record.line, skip + 1)
+        try:
+            row = numbers.convert(record.cells[skip:width], record.line, skip + 1)
+        except FileError as error:
+            raise FileError(error.cause + hint, error.line) from None
         labels.append(record.cells[0])
         columns.append(row.nonzero()[0])
         values.append(row[columns[-1]])
@@ -81,7 +85,9 @@ def _without_title(sample: list[Record], width: int) -> list[Record]:
         above_header = _length(below) >= width - 1 and all(map(is_name, below.cells[1:width]))
         above_header &= _length(below) > 1 and width > 1
         could_be_row = labelled and any(map(is_number, record.cells)) and not above_header
-        could_be_header = length == width or (1 < length == width - 1 and not above_header)
+        could_be_header = length == width or (
+            length > 1 == abs(length - width) and not above_header
+        )
         if length == 1 == width - 1 and len(record.cells) == 1 and record.first_quoted:
             could_be_header = labelled and not above_header
         if not is_name(record.cells[0]) or could_be_row or could_be_header:
@@ -128,7 +134,7 @@ def _has_row_labels(header: Record | None, body: list[Record], width: int) -> bo
     if names and any(map(is_number, cells)):
         cause = f"the first column mixes numbers with text such as {quote(names[0].cells[0])}"
         raise FileError(f"{cause}; mend it, or if it names the rows {ambiguous}", names[0].line)
-    if header and not names and header.cells[0].lower() in INDEX_NAMES:
+    if header and header.cells[0].lower() in INDEX_NAMES and all(map(str.isdigit, cells)):
         cause = f"the column {quote(header.cells[0])} may number the rows"
         raise FileError(f"{cause}; {ambiguous}", header.line)
     return bool(names)

@@ -43,14 +43,16 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     return text, encoding
 
 
-def plain_text(data: bytes, encoding: str | None) -> str:
-    """The text without marks at its ends, and with "\\n" for every line end."""
-    text = decode(data, encoding)[0].lstrip(BYTE_ORDER_MARK).rstrip(END_OF_FILE)
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text or text.isspace():
+def plain_text(data: bytes, encoding: str | None) -> bytes:
+    """The text in UTF-8, without marks at its ends, and with a line feed for every line end."""
+    if encoding is not None or not data.isascii() or b"\0" in data:
+        data = decode(data, encoding)[0].lstrip(BYTE_ORDER_MARK).encode(errors="replace")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(END_OF_FILE.encode())
+    if not data or data.isspace():
         raise FileError("the file is empty")
-    return text
+    return data
 
 
 def _codec_name(encoding: str) -> str:
@@ -89,9 +91,11 @@ def parse_real(word: str) -> float | None:
 
 def finite_real(word: str, line: int) -> float:
     """The finite number that a word spells."""
-    with suppress(ValueError):  # nearly always, and five times as fast
+    try:  # nearly always enough, and several times as fast
         if math.isfinite(plain := float(word)) and "_" not in word:
             return plain
+    except ValueError:
+        pass
     value = parse_real(word)
     if value is None:
         raise FileError(f"{quote(word)} is not a number", line)

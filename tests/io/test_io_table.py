@@ -1,0 +1,159 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sparse_rrge.io._read import read_labelled
+
+A = np.array([[0, 1.5, 0], [2, 0, -1]])
+PLAIN = "0,1.5,0\n2,0,-1\n"
+HEADED = "a,b,c\n" + PLAIN
+LABELLED = ",a,b,c\nx,0,1.5,0\ny,2,0,-1\n"
+ROWS, COLUMNS = ["x", "y"], ["a", "b", "c"]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="a.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_labelled(tmp_path / name, **options)
+
+    return read
+
+
+LAYOUTS = [
+    (PLAIN, None, None),
+    (HEADED, None, COLUMNS),
+    (LABELLED, ROWS, COLUMNS),
+    ("name" + LABELLED, ROWS, COLUMNS),
+    (LABELLED[1:], ROWS, COLUMNS),
+    (LABELLED.partition("\n")[2], ROWS, None),
+]
+CHANGES = {
+    "none": lambda text: text,
+    "semicolons": lambda text: text.replace(",", ";"),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": lambda text: text.replace("1.5", '"1,5"'),
+    "tabs": lambda text: text.replace(",", "\t"),
+    "bars": lambda text: text.replace(",", "|"),
+    "spaces": lambda text: text.replace(",", "   "),
+    "padding": lambda text: text.replace(",", " , "),
+    "declared": lambda text: "sep=:\n" + text.replace(",", ":"),
+    "title": lambda text: "Results\n\n" + text,
+    "padded title": lambda text: "Results,,\n,,\n" + text,
+    "comments": lambda text: "# made today\n" + text + "# end\n",
+    "trailing delimiters": lambda text: text.replace("\n", ",\n"),
+    "blank lines": lambda text: text.replace("\n", "\r\r\n"),
+    "fortran": lambda text: text.replace("1.5", "0.15D+01"),
+    "minus sign": lambda text: text.replace("-", "\N{MINUS SIGN}"),
+    "utf-16": lambda text: text.encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize(("text", "rows", "columns"), LAYOUTS)
+def test_every_layout_in_every_spelling(read, text, rows, columns, change):
+    if change == "trailing delimiters" and text == LABELLED[1:]:
+        text = text.replace("c\n", "c\r")  # a padded header could as well lack its last name
+    table = read(CHANGES[change](text))
+    assert np.array_equal(table.matrix.toarray(), A)
+    assert (table.row_labels, table.column_labels) == (rows, columns)
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize("values", [A, A != 0, A * (1 - 2j)])
+def test_what_pandas_writes(read, values, index):
+    table = read(pd.DataFrame(values, columns=["a,1", 'b"', "c\nd"]).to_csv(index=index))
+    assert np.array_equal(table.matrix.toarray(), values)
+    assert table.column_labels == ["a,1", 'b"', "c\nd"]
+    assert table.row_labels == (["0", "1"] if index else None)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("5", [[5]]),
+        ("my values\n1\n2\n", [[1], [2]]),
+        ("1,2\n3,4\n", [[1, 2], [3, 4]]),
+        ("0,1,2\n3,4,5\n", [[0, 1, 2], [3, 4, 5]]),
+        (",0,1\n0,5,6\n", [[5, 6]]),
+        ("1,5;2,5\n", [[1.5, 2.5]]),
+        ("1 234,5;1'000\n", [[1234.5, 1000]]),
+        ("1,234\t0,5\n", [[1.234, 0.5]]),
+        ("Results, 2024\na,b,c\n1,2,3\n", [[1, 2, 3]]),
+        ("Export of today\na,b\n1,2\n", [[1, 2]]),
+        ("#1,2,3\n#2,4,5\n", [[2, 3], [4, 5]]),
+    ],
+)
+def test_small_and_odd_tables(read, text, expected):
+    assert np.array_equal(read(text).matrix.toarray(), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("1,234\t5\n", {"decimal": ","}, [[1.234, 5]]),
+        ("1,234\t5\n", {"decimal": "."}, [[1234, 5]]),
+        ("1.234;5\n", {"decimal": ","}, [[1234, 5]]),
+        ("1.234,5;2,5\n", {"decimal": ","}, [[1234.5, 2.5]]),
+        ("0,1\n0.5,1.5\n", {"header": True}, [[0.5, 1.5]]),
+        ("0,1\n0.5,1.5\n", {"header": False}, [[0, 1], [0.5, 1.5]]),
+        ("a,2020\n1,2\n", {"header": True}, [[1, 2]]),
+        ("id,a\n1,5\n", {"row_labels": True}, [[5]]),
+        ("id,a\n1,5\n", {"row_labels": False}, [[1, 5]]),
+        ("1,5\nx,6\n", {"row_labels": True}, [[5], [6]]),
+        ("1:2\n", {"delimiter": ":"}, [[1, 2]]),
+    ],
+)
+def test_an_ambiguous_table_is_refused_until_an_option_settles_it(read, text, options, expected):
+    (name,) = options
+    with pytest.raises(ValueError, match=rf"a.csv, line \d: .*--{name.replace('_', '-')}"):
+        read(text)
+    assert np.array_equal(read(text, **options).matrix.toarray(), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN + "1,2\n", "line 3: this row has 2 cells, and the table has 3 columns"),
+        (PLAIN + "1,2,3,4\n", "line 3: this row has 4 cells"),
+        ("1,2\n" + PLAIN, "line 1: this row has 2 cells"),
+        ("w,1\nx,1,2\ny,3,4\n", "line 1: this row has 2 cells"),
+        ("1,,2\n" + PLAIN, "line 1: column 2 is empty"),
+        (",5,7\n" + PLAIN, "line 1: column 1 is empty"),
+        ("1,2,\n3,4,\n" + "5,6,7\n", "line 3: this row has 3 cells"),
+        ("NA,NA,NA\n" + PLAIN, "line 1: 'NA' in column 1 is a missing value"),
+        (PLAIN + "1,nan,2\n", "line 3: 'nan' in column 2 is not a finite number"),
+        (PLAIN + "1,1e999,2\n", "line 3: '1e999' in column 2 is not a finite number"),
+        (PLAIN + "1,1_0,2\n", "line 3: '1_0' in column 2 is not a number"),
+        ("1,x,3\n" + PLAIN, "line 1: this row mixes numbers with text such as 'x'"),
+        ("a,b,c\n", "line 1: there are no rows of numbers"),
+        ("a,b,c,d\n" + PLAIN, "line 1: the header has 4 cells"),
+        (PLAIN + '"1,2,3\n', "line 3: a quotation mark is never closed"),
+        (",,\n", "the table has no rows"),
+    ],
+)
+def test_damage_is_named_with_its_line(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def test_rows_beyond_those_that_settle_the_layout_are_checked(read):
+    assert read(PLAIN * 300).matrix.shape == (600, 3)
+    with pytest.raises(ValueError, match="line 601"):
+        read(PLAIN * 300 + "1,x,2\n")
+
+
+def test_labels_in_a_code_page(read):
+    assert read("é,€\n1,2\n".encode("cp1252")).column_labels == ["é", "€"]
+    assert read("ж,я\n1,2\n".encode("cp1251"), encoding="cp1251").column_labels == ["ж", "я"]
+    with pytest.raises(ValueError, match="line 2: the text is not valid utf-8"):
+        read(b"1\n\xff\n", encoding="utf8")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"format": "xls"}, {"decimal": ";"}, {"delimiter": ",,"}, {"encoding": "zlib"}, {"header": 0}],
+)
+def test_a_bad_option_is_named(read, options):
+    with pytest.raises((ValueError, TypeError), match=next(iter(options))):
+        read(PLAIN, **options)

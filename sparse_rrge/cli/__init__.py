@@ -1,0 +1,5 @@
+"""The `sparse-rrge` command."""
+
+from sparse_rrge.cli._main import main
+
+__all__ = ["main"]

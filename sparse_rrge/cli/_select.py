@@ -1,0 +1,88 @@
+"""`sparse-rrge select`."""
+
+import argparse
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparse_rrge._select import column_basis, row_basis
+from sparse_rrge.cli._names import Names
+from sparse_rrge.cli._options import (
+    add_common_options,
+    add_matrix_file,
+    rank_options,
+    read_matrix_file,
+)
+from sparse_rrge.cli._report import Report, count
+from sparse_rrge.io._write import check_output, write_matrix
+
+SUMMARY = "print a largest independent set of rows or columns, or write that submatrix"
+
+# A dependent row or column, and the indices and coefficients of those that make it up.
+Explanation = tuple[int, np.ndarray, np.ndarray]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    side = parser.add_mutually_exclusive_group(required=True)
+    side.add_argument("--rows", action="store_true", help="select rows")
+    side.add_argument("--columns", action="store_true", help="select columns")
+    parser.add_argument("-o", "--output", metavar="OUT", help="write the submatrix to this file")
+    parser.add_argument(
+        "--explain", action="store_true", help="show the others as combinations of those selected"
+    )
+    parser.add_argument(
+        "--prefer",
+        metavar="ORDER",
+        help="which to keep: 'first', or labels or indices (from 0) with commas between them",
+    )
+    add_common_options(parser)
+    add_matrix_file(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    if arguments.output is not None:
+        check_output(arguments.output)
+    A, rows, columns = read_matrix_file(arguments)
+    names, find_basis = (rows, row_basis) if arguments.rows else (columns, column_basis)
+    basis = find_basis(A, prefer=names.preference(arguments.prefer), **rank_options(arguments))
+    if arguments.rows:
+        kept, others, explain = basis.rows, basis.dependent_rows, basis.explain_row
+    else:
+        kept, others, explain = basis.cols, basis.dependent_cols, basis.explain_column
+    # Before anything is written: a failure here must leave OUT as it was.
+    explanations = [(i, *explain(i)) for i in others.tolist()] if arguments.explain else []
+
+    if arguments.output is not None and arguments.rows:
+        write_matrix(arguments.output, A.tocsr()[kept], rows.labels_of(kept), columns.labels)
+    elif arguments.output is not None:
+        write_matrix(arguments.output, A.tocsc()[:, kept], rows.labels, columns.labels_of(kept))
+
+    fields = {
+        "shape": A.shape,
+        "rank": basis.rank,
+        "tol": basis.tol,
+        "ambiguous": basis.ambiguous,
+        "independent": kept,
+        "independent_labels": names.labels_of(kept),
+        "dependent": others,
+        "dependent_labels": names.labels_of(others),
+        "output": arguments.output,
+    }
+    if arguments.explain:
+        fields["explanations"] = (names.combination(*terms) for _, *terms in explanations)
+    return Report(_lines(names, kept, explanations, arguments.output), fields)
+
+
+def _lines(
+    names: Names, kept: np.ndarray, explanations: list[Explanation], output: str | None
+) -> Iterator[str]:
+    selected = f"{count(len(kept), f'independent {names.noun}')} of {names.size}"
+    if output is not None:
+        yield f"wrote {selected} to {output}"
+    else:
+        yield f"{selected}{names.index_note()}:"
+        yield from map(names.short, kept.tolist())
+    if explanations:
+        yield f"{count(len(explanations), f'dependent {names.noun}')}{names.index_note()}:"
+    for i, indices, coefficients in explanations:
+        yield f"{names.term(i)} = {names.formula(indices, coefficients)}"

@@ -1,0 +1,70 @@
+"""Equations in the caller's own containers: checking them, and taking rows from them."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparse_rrge._input import as_csc
+
+
+def coefficient_rows(A_eq: Any) -> sp.csr_array:
+    """A checked copy of `A_eq` in double precision that stores no zeros."""
+    A = as_csc(A_eq, name="A_eq")
+    if A.dtype.kind == "c":
+        raise TypeError("A_eq is complex, but a linear program has real coefficients")
+    rows = A.tocsr()
+    rows.eliminate_zeros()
+    return rows
+
+
+def right_hand_side(b_eq: Any, row_count: int) -> np.ndarray:
+    """A checked copy of `b_eq` as a vector. As in SciPy, axes of length one are ignored."""
+    try:
+        b = _as_array(b_eq)
+        if b.dtype.kind == "O":
+            b = b.astype(float)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"b_eq must be a vector of real numbers: {error}") from None
+    if b.dtype.kind not in "biuf":
+        raise TypeError(f"b_eq must hold real numbers, not {b.dtype}")
+    if b.size != row_count or b.squeeze().ndim > 1:
+        raise ValueError(
+            f"b_eq must have one entry for each of the {row_count} rows of A_eq, "
+            f"but has shape {b.shape}"
+        )
+    if np.ma.is_masked(b_eq):
+        raise ValueError("b_eq has masked entries; fill them first")
+    b = b.astype(float).ravel()
+    if not np.isfinite(b).all():
+        i = np.flatnonzero(~np.isfinite(b))[0]
+        raise ValueError(f"b_eq[{i}] is {b[i]}; every entry must be finite")
+    return b
+
+
+def is_single_precision(data: Any) -> bool:
+    """Whether `data`, or any column of it if it is a DataFrame, holds floats of under 64 bits."""
+    dtypes = [data.dtype] if hasattr(data, "dtype") else getattr(data, "dtypes", [])
+    return any(dtype in (np.float32, np.float16) for dtype in dtypes)
+
+
+def take_rows(A_eq: Any, rows: np.ndarray) -> Any:
+    """A copy of these rows with the caller's dtype, sparse format or labels."""
+    if sp.issparse(A_eq):
+        taken = (A_eq if A_eq.format == "csc" else A_eq.tocsr())[rows]
+        # Leaving rows out breaks up diagonals and blocks.
+        return taken if A_eq.format in ("dia", "bsr") else taken.asformat(A_eq.format)
+    if hasattr(A_eq, "iloc"):
+        return A_eq.iloc[rows].copy()
+    return np.asanyarray(A_eq)[rows]
+
+
+def take_entries(b_eq: Any, rows: np.ndarray) -> Any:
+    """A copy of these entries: a Series for a Series, and otherwise a vector."""
+    if hasattr(b_eq, "iloc") and b_eq.ndim == 1:
+        return b_eq.iloc[rows].copy()
+    return _as_array(b_eq).ravel()[rows]
+
+
+def _as_array(b_eq: Any) -> np.ndarray:
+    return b_eq.toarray() if sp.issparse(b_eq) else np.asarray(b_eq)

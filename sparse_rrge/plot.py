@@ -1,0 +1,192 @@
+"""A picture of a matrix's rank: where its dependent rows and columns are, and how clear the gap is.
+
+Needs matplotlib, which the `plot` extra installs.
+"""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparse_rrge import RRGEResult, rrge
+from sparse_rrge._input import as_csc
+
+try:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import to_rgb
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+except ImportError as error:
+    raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
+
+__all__ = ["rank_figure"]
+
+# Inches, and dots to the inch.
+SIZE, DPI = (10, 6), 130
+# Entries are gathered into at most this many cells a side. A cell is then over two pixels wide, so
+# none is lost in drawing, and the cost of drawing does not depend on the matrix.
+MAX_CELLS = 256
+# The opacity of the emptiest occupied cell: a lone entry stays visible beside a dense block.
+FAINTEST = 0.45
+# Grey, and the vermilion and blue of Okabe and Ito, which colour-blind readers can tell apart.
+BASIS_COLOR, ROW_COLOR, COLUMN_COLOR = "#404040", "#D55E00", "#0072B2"
+
+
+def rank_figure(
+    A: Any,
+    result: RRGEResult | None = None,
+    *,
+    title: str | None = None,
+    figure: Figure | None = None,
+) -> Figure:
+    """Draw the sparsity pattern of `A`, its dependent rows and columns, and its gap.
+
+    Parameters
+    ----------
+    A : sparse array or matrix, array_like or DataFrame
+    result : RRGEResult, optional
+        What `sparse_rrge.rrge` returned for `A`. Computed with the default tolerance if left out.
+    title : str, optional
+        Shown as it is, above the shape and the rank.
+    figure : matplotlib.figure.Figure, optional
+        An empty figure to draw in. Pass ``plt.figure()`` to show the picture with pyplot.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Save it with ``savefig``.
+    """
+    matrix = as_csc(A)
+    if result is None:
+        result = rrge(A, maxvol=False)
+    elif not isinstance(result, RRGEResult):
+        raise TypeError(f"result must come from rrge, but is a {type(result).__name__}")
+    elif result.shape != matrix.shape:
+        raise ValueError(f"A has shape {matrix.shape}, but the result is for {result.shape}")
+
+    if figure is None:
+        figure = Figure(figsize=SIZE, dpi=DPI)
+    figure.set_layout_engine("constrained")
+    axes = figure.subplot_mosaic(
+        [["columns", ".", ".", "gap"], ["pattern", "rows", ".", "gap"]],
+        width_ratios=[40, 1, 1, 12],
+        height_ratios=[1, 32],
+    )
+    _draw_pattern(axes["pattern"], matrix, result)
+    _draw_margins(axes["rows"], axes["columns"], result)
+    _draw_gap(axes["gap"], result)
+
+    m, n = matrix.shape
+    heading = f"{m:,} × {n:,}, {np.count_nonzero(matrix.data):,} nonzeros, rank {result.rank:,}"
+    figure.suptitle(f"{title}\n{heading}" if title else heading, parse_math=False, usetex=False)
+    figure.legend(
+        handles=[
+            Patch(color=BASIS_COLOR, label="independent rows and columns"),
+            Patch(color=ROW_COLOR, label=f"dependent rows: {m - result.rank:,}"),
+            Patch(color=COLUMN_COLOR, label=f"dependent columns: {n - result.rank:,}"),
+        ],
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+    )
+    return figure
+
+
+def _draw_pattern(axes: Axes, A: sp.csc_array, result: RRGEResult) -> None:
+    m, n = A.shape
+    height, width = _cell_count(m), _cell_count(n)
+    stored = A.data != 0
+    rows = A.indices[stored]
+    cols = np.repeat(np.arange(n), np.diff(A.indptr))[stored]
+    cells = _cell_of(rows, m) * width + _cell_of(cols, n)
+    counts = np.bincount(cells, minlength=height * width)
+
+    image = np.empty((height * width, 4))
+    image[:, :3] = to_rgb(BASIS_COLOR)
+    marks = [
+        (cells[np.isin(rows, result.dependent_rows)], ROW_COLOR),
+        (cells[np.isin(cols, result.dependent_cols)], COLUMN_COLOR),
+    ]
+    for marked, color in sorted(marks, key=lambda mark: -len(mark[0])):  # the rarer goes on top
+        image[marked, :3] = to_rgb(color)
+    image[:, 3] = _opacity(np.log1p(counts))
+
+    _show(axes, image.reshape(height, width, 4), A.shape)
+    axes.set(xlabel="column (from 0)", ylabel="row (from 0)")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_formatter(lambda index, _: f"{round(index):,}")
+
+
+def _draw_margins(beside: Axes, above: Axes, result: RRGEResult) -> None:
+    """Mark the dependent rows and columns outside the pattern, where empty ones show too."""
+    m, n = result.shape
+    _show(beside, _strip(result.dependent_rows, m, ROW_COLOR)[:, None], (m, 1))
+    _show(above, _strip(result.dependent_cols, n, COLUMN_COLOR)[None], (1, n))
+    for axes in (beside, above):
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_color("0.8")
+
+
+def _draw_gap(axes: Axes, result: RRGEResult) -> None:
+    """σ_r, the tolerance and σ_r+1 by their logarithms, with zero drawn at the foot of the axis."""
+    kept, lost = result.gap
+    r = result.rank
+    powers = [math.log10(value) for value in (kept, result.tol, lost) if 0 < value < math.inf]
+    low, high = min(powers, default=0), max(powers, default=0)
+    margin = max(1, (high - low) / 8)
+    foot = low - margin
+
+    def level(value: float) -> float:
+        return math.log10(min(value, sys.float_info.max)) if value > 0 else foot
+
+    def label(text: str, x: float, value: float, above: bool) -> None:
+        offset, side = ((0, 6), "bottom") if above else ((0, -7), "top")
+        axes.annotate(
+            text, (x, level(value)), offset, textcoords="offset points", ha="center", va=side
+        )
+
+    axes.axhline(level(result.tol), color="0.5", linestyle="--", linewidth=1)
+    axes.annotate(
+        f"tol\n{result.tol:.1e}", (0.03, level(result.tol)), va="center", color="0.3", linespacing=2
+    )
+    if r > 0:
+        axes.plot(0.66, level(kept), "o", color=BASIS_COLOR)
+        label(f"$\\sigma_{{{r}}}$ ≈ {kept:.2g}", 0.66, kept, above=True)
+    if r < min(result.shape):
+        axes.plot(0.66, level(lost), "o" if lost > 0 else "v", color=BASIS_COLOR, fillstyle="none")
+        label(f"$\\sigma_{{{r + 1}}}$ ≈ {lost:.2g}", 0.66, lost, above=False)
+
+    axes.set(xlim=(0, 1.05), ylim=(foot - margin / 2, high + margin), xticks=[])
+    ticks = MaxNLocator(8, integer=True).tick_values(low - margin / 2, high + margin)
+    ticks = [tick for tick in ticks if foot < tick <= high + margin]
+    axes.set_yticks(ticks, [f"$10^{{{round(tick)}}}$" for tick in ticks])
+    axes.yaxis.tick_right()
+    axes.set_title("gap: the rank is ambiguous" if result.ambiguous else "gap", fontsize="medium")
+
+
+def _cell_count(length: int) -> int:
+    return min(max(length, 1), MAX_CELLS)
+
+
+def _cell_of(indices: np.ndarray, length: int) -> np.ndarray:
+    return indices.astype(np.int64) * _cell_count(length) // max(length, 1)
+
+
+def _opacity(weights: np.ndarray) -> np.ndarray:
+    share = weights / (weights.max() or 1)
+    return np.where(weights > 0, FAINTEST + (1 - FAINTEST) * share, 0)
+
+
+def _strip(indices: np.ndarray, length: int, color: str) -> np.ndarray:
+    """One RGBA value a cell, the stronger the more of `indices` fall into it."""
+    counts = np.bincount(_cell_of(indices, length), minlength=_cell_count(length))
+    return np.column_stack([np.tile(to_rgb(color), (len(counts), 1)), _opacity(counts)])
+
+
+def _show(axes: Axes, image: np.ndarray, shape: tuple[int, int]) -> None:
+    extent = (-0.5, max(shape[1], 1) - 0.5, max(shape[0], 1) - 0.5, -0.5)
+    axes.imshow(image, extent=extent, aspect="auto", interpolation="nearest")

@@ -1,0 +1,80 @@
+import inspect
+
+import numpy as np
+import pytest
+import scipy.optimize
+import scipy.sparse as sp
+from numpy.testing import assert_allclose, assert_array_equal
+
+from sparse_rrge import lp
+
+A = np.vstack([np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))])
+B = np.array([70.0, 124, 71, 137, 58, 70])
+COST = np.array([4.0, 6, 9, 5, 3, 8, 7, 4, 2])
+
+
+def test_arguments_are_scipys():
+    ours, theirs = (inspect.signature(f).parameters for f in (lp.linprog, scipy.optimize.linprog))
+    assert [(p.name, p.default) for p in ours.values()] == [
+        (p.name, p.default) for p in theirs.values()
+    ]
+
+
+@pytest.mark.parametrize("container", [np.array, sp.coo_array, np.ndarray.tolist])
+@pytest.mark.parametrize("method", ["highs", "highs-ds", "highs-ipm"])
+def test_solution_satisfies_the_optimality_conditions_of_the_original(method, container):
+    A_ub, b_ub = np.eye(1, 9), np.array([50.0])
+    problem = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": container(A), "b_eq": B, "method": method}
+    result, expected = lp.linprog(COST, **problem), scipy.optimize.linprog(COST, **problem)
+    assert result.keys() == expected.keys()
+    assert_allclose(result.fun, expected.fun)
+    assert_allclose(result.con, B - A @ result.x, atol=1e-9)
+    assert_allclose(result.eqlin.residual, np.zeros(6), atol=1e-9)
+    y, z = result.eqlin.marginals, result.ineqlin.marginals
+    reduced_costs = COST - y @ A - z @ A_ub
+    assert reduced_costs.min() > -1e-9
+    assert_allclose(reduced_costs * result.x, 0, atol=1e-7)
+    assert_allclose(y @ B + z @ b_ub, result.fun)
+
+
+def test_solver_sees_independent_rows(monkeypatch):
+    seen, solve = [], scipy.optimize.linprog
+    monkeypatch.setattr(scipy.optimize, "linprog", lambda *a: seen.append(a[3]) or solve(*a))
+    lp.linprog(COST, A_eq=A, b_eq=B)
+    assert len(seen[0]) == np.linalg.matrix_rank(seen[0]) == 5
+
+
+def test_contradiction_stays_infeasible_beside_a_dropped_row():
+    result = lp.linprog([1, 1], A_eq=[[1, 1], [1, 1], [0, 0]], b_eq=[1, 2, 0])
+    assert (result.status, result.x, result.con, result.eqlin.marginals) == (2, None, None, None)
+
+
+def test_every_row_may_be_dropped():
+    result = lp.linprog([1, 1], A_eq=np.zeros((2, 2)), b_eq=[0, 0], bounds=(1, 2))
+    assert result.fun == 2
+    assert_array_equal(result.eqlin.marginals, [0, 0])
+
+
+def test_integrality_reaches_the_solver():
+    result = lp.linprog([-1, 0], A_eq=[[2, 1], [4, 2]], b_eq=[5, 10], integrality=1)
+    assert_allclose(result.x, [2, 1])
+    assert_allclose(result.con, [0, 0], atol=1e-9)
+
+
+def test_problem_without_equations_is_solved_as_it_is():
+    assert lp.linprog([-1], [[2]], [6]).fun == -3
+
+
+def test_equations_without_a_right_hand_side_are_refused():
+    with pytest.raises(ValueError, match="b_eq"):
+        lp.linprog(COST, A_eq=A)
+
+
+@pytest.mark.filterwarnings("ignore:.*interior-point.*deprecated:DeprecationWarning")
+def test_callback_sees_residuals_of_the_original_rows():
+    states = []
+    result = lp.linprog(COST, A_eq=A, b_eq=B, method="interior-point", callback=states.append)
+    assert_allclose(result.fun, 930, rtol=1e-6)
+    assert len(states) > 1
+    for state in states:
+        assert_allclose(state.con, B - A @ state.x, atol=1e-9)

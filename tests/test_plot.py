@@ -1,0 +1,64 @@
+import io
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import sparse_rrge as sr
+
+pytest.importorskip("matplotlib")
+
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from sparse_rrge import plot
+
+
+def panels(figure):
+    return {axes.get_label(): axes for axes in figure.axes}
+
+
+def cells(figure, panel):
+    return np.asarray(panels(figure)[panel].images[0].get_array())
+
+
+def test_entries_are_coloured_by_what_is_dependent():
+    A = np.array([[1, 0, 0, 0], [1, 0, 0, 0], [0, 1, 1, 0]])
+    result = sr.rrge(A)
+    figure = plot.rank_figure(A, result)
+    image = cells(figure, "pattern")
+    assert np.array_equal(image[..., 3] > 0, A != 0)
+    assert to_hex(image[result.dependent_rows[0], 0]) == plot.ROW_COLOR.lower()
+    assert to_hex(image[2, result.dependent_cols[0]]) == plot.COLUMN_COLOR.lower()
+    assert to_hex(image[result.rows[0], 0]) == plot.BASIS_COLOR
+    assert cells(figure, "columns")[0, 3, 3] > 0  # the empty column shows in the margin
+
+
+def test_one_dependent_row_among_thousands_stays_visible_in_a_small_image():
+    diagonal = np.ones(5000)
+    diagonal[2500] = 0
+    figure = plot.rank_figure(sp.diags_array(diagonal))
+    assert cells(figure, "pattern").shape == (plot.MAX_CELLS, plot.MAX_CELLS, 4)
+    assert list(np.flatnonzero(cells(figure, "rows")[:, 0, 3])) == [plot.MAX_CELLS // 2]
+
+
+def test_gap_is_drawn_on_both_sides_of_the_tolerance():
+    A = np.diag([1, 1e-2, 1e-8])
+    gap = panels(plot.rank_figure(A, sr.rrge(A, 1e-5)))["gap"]
+    assert [line.get_ydata()[0] for line in gap.lines] == pytest.approx([-5, -2, -8], abs=0.5)
+
+
+@pytest.mark.parametrize("A", [np.zeros((0, 3)), np.zeros((7, 1)), [[1e300j]], 1e-300 * np.eye(2)])
+def test_extreme_matrices_and_titles_that_look_like_formulas_are_drawn(A):
+    picture = io.BytesIO()
+    figure = plot.rank_figure(A, title=r"$\no_such{$.mtx", figure=Figure(dpi=40))
+    figure.savefig(picture, format="png")
+    assert picture.getvalue().startswith(b"\x89PNG")
+    assert figure.dpi == 40
+
+
+def test_result_for_another_matrix_is_refused():
+    with pytest.raises(ValueError, match="shape"):
+        plot.rank_figure(np.eye(3), sr.rrge(np.eye(2)))
+    with pytest.raises(TypeError, match="rrge"):
+        plot.rank_figure(np.eye(3), 3)

@@ -1,12 +1,19 @@
 """Build a matrix from arrays that a file supplied. SciPy trusts indices, so we do not."""
 
+import inspect
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 
 from ._errors import FileError, listing, option, quote
 from ._limits import check_size
+
+# The readers of recent SciPy ask which sparse class is wanted. Older ones do not take the keyword.
+AS_ARRAY = (
+    {"spmatrix": False} if "spmatrix" in inspect.signature(scipy.io.mmread).parameters else {}
+)
 
 
 def working_type(dtype: np.dtype) -> type[np.inexact]:

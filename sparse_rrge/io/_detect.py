@@ -13,7 +13,6 @@ EXTENSIONS = {
 }
 SIGNATURES = {b"\x93NUMPY": "npy", b"PK\x03\x04": "npz", b"PK\x05\x06": "npz"}
 UNSUPPORTED = {
-    b"MATLAB 7.3": "MATLAB 7.3 (HDF5) files are not supported; save again with save('-v7', ...)",
     b"\x89HDF": "HDF5 files are not supported; save the matrix as .mtx or .npz",
     b"# Created by Octave": "Octave's text format is not supported; save again with save -v7",
     b"\xd0\xcf\x11\xe0": "spreadsheet workbooks are not supported; save the sheet as CSV",
@@ -27,6 +26,9 @@ UNSUPPORTED = {
 SNIFFED_BYTES = 2**14
 
 _MATLAB = re.compile(rb"MATLAB \d\.\d MAT-file")
+_MATLAB_HDF5 = re.compile(
+    rb"MATLAB.{118}(?:\0\x02IM|\x02\0MI)", re.DOTALL
+)  # whatever the text says
 _MPS = re.compile(rb"^ROWS *\n(?:\*.*\n| *\n)*+[ \t]*[NELG][ \t]", re.IGNORECASE | re.MULTILINE)
 # The third line gives the type and the sizes, and the fourth Fortran formats.
 _RUTHERFORD_BOEING = re.compile(rb".*\n.*\n[rcipq][suhzr][ae](?: +\d+){3,4} *\n *\(", re.IGNORECASE)
@@ -34,6 +36,8 @@ _RUTHERFORD_BOEING = re.compile(rb".*\n.*\n[rcipq][suhzr][ae](?: +\d+){3,4} *\n 
 
 def binary_format(data: bytes, extension: str) -> str | None:
     """The format of a binary file, or None for text."""
+    if data.startswith(b"MATLAB 7.3") or _MATLAB_HDF5.match(data):
+        raise FileError("MATLAB 7.3 (HDF5) files are not supported; save with save('-v7', ...)")
     for signature, cause in UNSUPPORTED.items():
         if data.startswith(signature):
             raise FileError(cause)

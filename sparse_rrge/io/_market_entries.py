@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.io
 
+from ._arrays import AS_ARRAY
 from ._errors import FileError, quote
 from ._market_clean import count_clean_lines
 from ._text import finite_real
@@ -73,7 +74,7 @@ def _read_clean(text: bytes, header: Header) -> Entries | None:
     if count_clean_lines(data, len(top), header.indices, header.numbers) != header.count:
         return None
     try:
-        read = scipy.io.mmread(io.BytesIO(data))
+        read = scipy.io.mmread(io.BytesIO(data), **AS_ARRAY)
     except (ValueError, OverflowError):
         return None
     entries = ((read.row, read.col), read.data) if header.indices else (None, read.ravel())

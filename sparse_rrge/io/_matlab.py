@@ -15,7 +15,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from ._arrays import choose, expand_pointers, from_dense, from_entries
+from ._arrays import AS_ARRAY, choose, expand_pointers, from_dense, from_entries
 from ._errors import FileError, blaming, decoding
 from ._limits import check_bytes, check_size
 
@@ -177,7 +177,7 @@ def _read_version_4(data: bytes, variable: str | None) -> sp.csc_array:
     with decoding("MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # SciPy only warns of a wrong byte order
         with np.errstate(all="raise"):
-            loaded = scipy.io.loadmat(io.BytesIO(data))
+            loaded = scipy.io.loadmat(io.BytesIO(data), **AS_ARRAY)
     found = {
         k: v for k, v in loaded.items() if k and getattr(v, "dtype", np.dtype("U")).kind != "U"
     }

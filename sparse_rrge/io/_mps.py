@@ -1,5 +1,6 @@
 """MPS files: read the constraints, and write a copy without some of them."""
 
+import io
 import os
 import warnings
 from collections.abc import Iterable
@@ -8,9 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.sparse as sp
 
-from ._archive import choose_member, is_tar, tar_members
+from ._archive import choose_member, is_tar, tar_members, zip_members
 from ._arrays import from_entries
 from ._compression import Unpacked, compress
+from ._detect import binary_format
 from ._errors import FileError, Path, blaming, listing, quote
 from ._mps_copy import Source, lines_without
 from ._mps_lines import Section, find_sections, split_lines
@@ -39,9 +41,9 @@ def read_mps(path: Path, *, encoding: str | None = None) -> Model:
     """Read an MPS file, fixed or free, plain or compressed."""
     with open(os.fspath(path), "rb") as file, blaming(path):
         source = Unpacked(file)
-        if is_tar(source.head):
-            members = tar_members(source)
-            data = members[choose_member(members, None)]
+        if is_tar(source.head) or binary_format(source.head, "") == "npz":
+            members = tar_members(source) if is_tar(source.head) else zip_members(source.rest())
+            data = Unpacked(io.BytesIO(members[choose_member(members, None)])).rest()
         else:
             data = source.rest()
         text, encoding = decode(data, encoding)

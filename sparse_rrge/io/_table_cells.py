@@ -2,6 +2,7 @@
 
 import cmath
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -49,6 +50,14 @@ def is_missing(cell: str) -> bool:
 def is_name(cell: str) -> bool:
     """Whether a cell can only be a name."""
     return not is_missing(cell) and not is_number(cell)
+
+
+def evident_decimal(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if a number has both marks, as 1,234.5 does."""
+    for cell in cells:
+        if "," in cell and "." in cell and _GROUPED.fullmatch(cell):
+            return max(".,", key=cell.rindex)
+    return None
 
 
 class Numbers:
@@ -106,6 +115,8 @@ class Numbers:
             cause = f"{quote(cell)} in column {column} is not a number"
             if is_number(cell):
                 cause += f" as written; check {option('decimal')}"
+            elif cell[0].isalpha():
+                cause += "; only the first row and the first column may hold names"
         raise FileError(cause, line)
 
 

@@ -153,6 +153,7 @@ def test_an_error_in_an_archive_names_the_member(tmp_path):
     ("name", "content", "message"),
     [
         ("a.mat", b"MATLAB 7.3 MAT-file".ljust(600), "MATLAB 7.3"),
+        ("a.mat", b"MATLAB 7.0 MAT-file".ljust(124) + b"\0\2IM", "MATLAB 7.3"),
         ("a.mat", b"# Created by Octave 9\n", "Octave's text format"),
         ("a.rb", b"anything\n", "Rutherford-Boeing"),
         ("a.dat", b"Title\n 3 1 1 1\nrua   2  2  2  0\n(3I5) (2I5)\n", "Rutherford-Boeing"),

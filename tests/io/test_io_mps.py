@@ -1,4 +1,5 @@
 import gzip
+import shutil
 
 import numpy as np
 import pytest
@@ -134,6 +135,14 @@ def test_the_copy_is_compressed_by_its_extension(read, tmp_path):
     write_without(read(FREE), [], tmp_path / "b.mps.gz")
     assert gzip.decompress((tmp_path / "b.mps.gz").read_bytes()).decode() == FREE
     assert read_mps(tmp_path / "b.mps.gz").matrix.shape == (5, 3)
+
+
+@pytest.mark.parametrize("kind", ["zip", "gztar"])
+def test_a_model_in_an_archive(tmp_path, kind):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.mps").write_text(FREE)
+    model = read_mps(shutil.make_archive(tmp_path / "packed", kind, tmp_path / "in"))
+    assert np.array_equal(model.matrix.toarray(), MATRIX)
 
 
 def test_highs_finds_the_same_columns_in_the_copy(read, path):

@@ -6,6 +6,7 @@ import pytest
 import scipy.io
 import scipy.sparse as sp
 
+from sparse_rrge.io._arrays import AS_ARRAY
 from sparse_rrge.io._read import read_labelled
 from sparse_rrge.io._write import atomic_output, check_output, write_matrix
 
@@ -14,10 +15,10 @@ A = np.array([[0.1, 0], [0, -2], [1e-300, 3]])
 
 def test_other_programs_read_what_is_written(tmp_path):
     readers = {
-        "a.mtx.gz": lambda path: scipy.io.mmread(path).toarray(),
+        "a.mtx.gz": lambda path: scipy.io.mmread(path, **AS_ARRAY).toarray(),
         "a.npz": lambda path: sp.load_npz(path).toarray(),
         "a.npy": np.load,
-        "a.mat": lambda path: scipy.io.loadmat(path)["A"].toarray(),
+        "a.mat": lambda path: scipy.io.loadmat(path, **AS_ARRAY)["A"].toarray(),
         "a.csv.bz2": lambda path: np.loadtxt(path, delimiter=","),
         "a.TSV": lambda path: np.loadtxt(path, delimiter="\t"),
     }

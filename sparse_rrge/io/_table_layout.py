@@ -1,0 +1,121 @@
+"""The layout of a table: its width, a title, a header and row labels, from its first rows."""
+
+from collections import Counter
+
+from ._errors import FileError, quote, switch
+from ._table_cells import is_name, is_number, parse_cell
+from ._table_records import Record
+
+# A first column of numbers under one of these may well be row numbers.
+INDEX_NAMES = ("id", "index", "row", "#", "unnamed: 0")
+
+
+def cell_count(record: Record) -> int:
+    """The number of cells, without the empty ones that spreadsheets leave at the end."""
+    length = len(record.cells)
+    while not record.cells[length - 1]:
+        length -= 1
+    return length
+
+
+def find_width(sample: list[Record]) -> int:
+    """The commonest length of the rows that have numbers; the greatest, if several are."""
+    numeric = [record for record in sample if any(map(is_number, record.cells))] or sample
+    counts = Counter(map(cell_count, numeric))
+    return max(counts, key=lambda length: (counts[length], length))
+
+
+def without_title(sample: list[Record], width: int) -> list[Record]:
+    """Drop the lines of text above the table, but nothing that could be a damaged row."""
+    labelled = is_name(sample[-1].cells[0])
+    for k, record in enumerate(sample[:-1]):
+        length, below = cell_count(record), sample[k + 1]
+        above_header = cell_count(below) >= width - 1 and all(map(is_name, below.cells[1:width]))
+        above_header &= cell_count(below) > 1 and width > 1
+        could_be_row = labelled and any(map(is_number, record.cells)) and not above_header
+        could_be_header = length == width or (
+            length > 1 == abs(length - width) and not above_header
+        )
+        if length == 1 == width - 1 and len(record.cells) == 1 and record.first_quoted:
+            could_be_header = labelled and not above_header
+        if not is_name(record.cells[0]) or could_be_row or could_be_header:
+            return sample[k:]
+    return sample[-1:]
+
+
+def has_header(sample: list[Record], width: int) -> bool:
+    """Whether the first row names the columns. A row that could be damaged data is refused."""
+    first, below = sample[0], sample[1:]
+    cells = first.cells[:width]
+    ambiguous = f"set {switch('header', True)} or {switch('header', False)}"
+    if (
+        first.last_quoted
+        and below
+        and _quoted_as_text(cells, below)
+        and not any(r.last_quoted for r in below)
+    ):
+        return True
+    labels_below = bool(below) and all(is_name(record.cells[0]) for record in below)
+    if not cells[0] and (labels_below or _counts_up(cells[1:]) or any(map(is_name, cells))):
+        return True  # the empty corner of pandas and R
+    if _labels_are_quoted(sample) and all(map(is_number, cells[1:])):
+        return False
+    names = [cell for cell in cells[1:] or cells if is_name(cell)]
+    if names and not any(map(is_number, cells)):
+        return True
+    if names or (below and is_name(cells[0]) and not any(is_name(r.cells[0]) for r in below)):
+        cause = f"this row mixes numbers with text such as {quote((names or cells)[0])}"
+        raise FileError(f"{cause}; mend it, or if it names the columns {ambiguous}", first.line)
+    decimals_below = all("." in cell for record in below for cell in record.cells[:width])
+    if below and width > 1 and cells[0] == "0" and _counts_up(cells) and decimals_below:
+        raise FileError(f"this row may number the columns; {ambiguous}", first.line)
+    return False
+
+
+def has_row_labels(header: Record | None, body: list[Record], width: int) -> bool:
+    """Whether the first column names the rows."""
+    cells = [record.cells[0] for record in body]
+    ambiguous = f"set {switch('row_labels', True)} or {switch('row_labels', False)}"
+    if width == 1:
+        return False
+    if header and not header.cells[0]:
+        return True
+    if _labels_are_quoted(body):
+        return True
+    names = [record for record in body if is_name(record.cells[0])]
+    if names and any(map(is_number, cells)):
+        cause = f"the first column mixes numbers with text such as {quote(names[0].cells[0])}"
+        raise FileError(f"{cause}; mend it, or if it names the rows {ambiguous}", names[0].line)
+    if header and header.cells[0].lower() in INDEX_NAMES and all(map(str.isdigit, cells)):
+        cause = f"the column {quote(header.cells[0])} may number the rows"
+        raise FileError(f"{cause}; {ambiguous}", header.line)
+    return bool(names)
+
+
+def column_labels(header: Record, width: int, labelled: bool) -> list[str]:
+    """The names in a header, without its corner."""
+    if labelled and len(header.cells) == width - 1:  # R's write.table leaves out the corner
+        return header.cells
+    if len(header.cells) < width or any(header.cells[width:]):
+        cause = f"the header has {cell_count(header)} cells, and the rows below it have {width}"
+        if len(header.cells) == width - 1:
+            cause += f"; if the first column names the rows, set {switch('row_labels', True)}"
+        raise FileError(cause, header.line)
+    return header.cells[int(labelled) : width]
+
+
+def _labels_are_quoted(rows: list[Record]) -> bool:
+    quoted = all(record.first_quoted and not record.last_quoted for record in rows)
+    return quoted and _quoted_as_text([record.cells[0] for record in rows], rows)
+
+
+def _quoted_as_text(cells: list[str], rows: list[Record]) -> bool:
+    """Whether quotes around these cells mark text, and are not there to protect a comma."""
+    commas = [cell for cell in cells if "," in cell and is_number(cell)]
+    if any("." in record.cells[-1] for record in rows):  # then a comma can only group thousands
+        return all(parse_cell(cell, ".") is None for cell in commas)
+    return not commas
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))

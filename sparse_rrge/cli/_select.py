@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparse_rrge._select import column_basis, row_basis
+from sparse_rrge._select import select
 from sparse_rrge.cli._names import Names
 from sparse_rrge.cli._options import (
     add_common_options,
@@ -43,8 +43,9 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.output is not None:
         check_output(arguments.output)
     A, rows, columns = read_matrix_file(arguments)
-    names, find_basis = (rows, row_basis) if arguments.rows else (columns, column_basis)
-    basis = find_basis(A, prefer=names.preference(arguments.prefer), **rank_options(arguments))
+    names = rows if arguments.rows else columns
+    prefer = names.preference(arguments.prefer)
+    basis = select(A, names.noun, prefer=prefer, **rank_options(arguments))
     if arguments.rows:
         kept, others, explain = basis.rows, basis.dependent_rows, basis.explain_row
     else:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sparse_rrge._select import row_basis
+from sparse_rrge._select import select
 from sparse_rrge.lp._equations import (
     coefficient_rows,
     is_single_precision,
@@ -83,8 +83,9 @@ def remove_redundant_rows(
     # relations fail in the columns that it made small, and the other scaling gets its turn.
     candidates = []
     for scaled, row_exponents in equilibrations(A):
-        basis = row_basis(
+        basis = select(
             scaled.astype(np.float32) if single else scaled,  # for the default tolerance
+            "row",
             tol,
             rtol=rtol,
             prefer=prefer,
@@ -96,7 +97,7 @@ def remove_redundant_rows(
         )
         data_error = SINGLE_ERROR if single else 0.0
         if tol is not None or rtol is not None:
-            data_error = max(data_error, basis.tol)
+            data_error = max(data_error, basis.tol or 0.0)
         cancellation = max(CANCELLATION, data_error)
         candidates.append(Relations.from_basis(basis, row_exponents))
         if candidates[-1].cancel_in_every_column(scaled, cancellation):

@@ -1,0 +1,30 @@
+"""LAPACK's LU, for the dense path."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from sparse_rrge._core.backends.triangles import Triangles
+from sparse_rrge._core.errors import Singular
+
+
+class DenseFactors:
+    name = "dense"
+
+    def __init__(self, A11: np.ndarray) -> None:
+        """A11 is overwritten."""
+        real = A11.dtype.kind == "f"
+        factorize = lapack.dgetrf if real else lapack.zgetrf
+        self._solve = lapack.dgetrs if real else lapack.zgetrs
+        self.entries = A11.size
+        # LAPACK reads a C-ordered array as its transpose.
+        self._lu, self._swaps, info = factorize(A11.T, overwrite_a=True) if A11.size else (0, 0, 0)
+        if info:
+            raise Singular("a pivot of the basis is zero")
+
+    @property
+    def triangles(self) -> Triangles:
+        raise TypeError("the dense path prices whole blocks, and has no sparse triangles")
+
+    def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
+        x, _ = self._solve(self._lu, self._swaps, b, trans=int(not transposed), overwrite_b=True)
+        return np.ascontiguousarray(x)

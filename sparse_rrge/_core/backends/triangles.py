@@ -1,0 +1,59 @@
+"""L D U with unit triangles, stored by columns and by rows, and a dense trailing block."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_rrge._core.compressed import Compressed
+
+# A trailing block goes to BLAS if it is at least this full and this large.
+DENSE_SHARE, DENSE_SIZE = 0.25, 48
+
+
+class Triangles(NamedTuple):
+    """A11[row_order][:, column_order] = L D U. Entries of `dense` are in no sparse triangle."""
+
+    row_order: np.ndarray
+    column_order: np.ndarray
+    first: tuple[Compressed, Compressed]  # L and Uᵀ
+    second: tuple[Compressed, Compressed]  # U and Lᵀ
+    diagonal: np.ndarray
+    dense: np.ndarray
+
+    @classmethod
+    def of(
+        cls,
+        row_order: np.ndarray,
+        column_order: np.ndarray,
+        lower: Compressed,
+        diagonal: np.ndarray,
+        upper_transposed: Compressed,
+    ) -> "Triangles":
+        """From the strict parts of L and Uᵀ."""
+        k = len(diagonal)
+        sizes = np.arange(k, 0, -1, dtype=float)
+        trailing = float(lower.nnz + upper_transposed.nnz) - lower.indptr[:-1]
+        trailing -= upper_transposed.indptr[:-1]
+        savings = np.where(sizes >= DENSE_SIZE, trailing - DENSE_SHARE * sizes * sizes, 0)
+        cut = int(savings.argmax()) if savings.max(initial=0) > 0 else k
+        dense = np.zeros((k - cut, k - cut), diagonal.dtype, order="F")
+        if cut < k:
+            lower = _move_tail(lower, cut, dense)
+            upper_transposed = _move_tail(upper_transposed, cut, dense.T)
+        second = upper_transposed.transposed(), lower.transposed()
+        return cls(row_order, column_order, (lower, upper_transposed), second, diagonal, dense)
+
+    @property
+    def work(self) -> float:
+        """The multiplications of the elimination that gave these factors."""
+        lower, upper = self.first
+        sparse = np.einsum("i,i", lower.lengths, upper.lengths, dtype=float)
+        return float(sparse) + len(self.dense) ** 3 / 3
+
+
+def _move_tail(triangle: Compressed, cut: int, dense: np.ndarray) -> Compressed:
+    start = triangle.indptr[cut]
+    columns = np.repeat(np.arange(len(dense), dtype=np.intc), triangle.lengths[cut:])
+    dense[triangle.indices[start:] - cut, columns] = triangle.data[start:]
+    indptr = np.minimum(triangle.indptr, start)
+    return Compressed(triangle.data[:start], triangle.indices[:start], indptr, triangle.shape)

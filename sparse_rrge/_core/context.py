@@ -1,0 +1,43 @@
+"""What every step of one computation shares: options, random probes, counts and progress."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+@dataclass
+class Context:
+    backend: str = "auto"
+    workers: int = 1
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    bar: Any = None  # a tqdm, if progress is shown
+    pivots: int = 0
+    factorizations: int = 0
+    solves: int = 0
+    chance: float = 0.0  # that any probe so far has understated a norm
+
+    def begin(self, stage: str) -> None:
+        if self.bar is not None:
+            self.bar.set_description_str(stage)
+
+    def count_pivots(self, pivots: int) -> None:
+        self.pivots += pivots
+        if self.bar is not None:
+            self.bar.update(pivots)
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
+        """Spread short independent tasks over the workers. Ctrl-C drops those not yet begun."""
+        tasks = list(tasks)
+        if min(self.workers, len(tasks)) <= 1:
+            return [function(task) for task in tasks]
+        pool = ThreadPoolExecutor(min(self.workers, len(tasks)))
+        try:
+            return list(pool.map(function, tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,133 @@
+"""The guess for meshes: a principal submatrix, left to the backend's ordering and supernodes."""
+
+import math
+
+import numpy as np
+
+from sparse_rrge._core.backends import cholmod
+from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
+from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.compressed import names, where
+from sparse_rrge._core.context import Context
+from sparse_rrge._core.crash.pivots import Pivots
+from sparse_rrge._core.errors import Singular
+from sparse_rrge._core.factorize import factorize, factorize_principal
+from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.probes import InverseNorm
+from sparse_rrge._kernels import structure
+
+# The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
+STRONG_SHARE = 0.9
+# An order for A + Aᵀ serves if this share of the entries have a mirror image...
+SYMMETRIC_SHARE = 0.7
+# ... and SuperLU's minimum degree turns quadratic on rows this much longer than the average.
+LONG_ROW = 20
+# Below this size the general guess is as quick as splu.
+LEAST_SIZE = 500
+# A row sum this small beside the diagonal is meant to be zero.
+VANISHING_SUM = 1e-10
+# The diagonal of a singular matrix is enlarged by the first of these shares that outweighs the
+# rounding errors. Pivots then fall to about the share times the squared length of a null vector.
+SHIFTS = (1e-13, 1e-10)
+NULL_PIVOT = 1e-6
+
+
+def guess(matrix: SparseMatrix, floor: float, context: Context) -> Basis | None:
+    """The basis, or None if the matrix is no mesh. Raises if CHOLMOD is asked for in vain."""
+    demanded = context.backend == "cholmod"
+    m, n = matrix.shape
+    if demanded and not takes_cholmod(matrix, context):
+        raise ValueError('backend="cholmod" needs a Hermitian matrix, and A is not exactly that')
+    if m != n or matrix.nnz == 0:
+        return None
+    on_diagonal, diagonal = np.empty(n, np.intc), np.zeros(n, matrix.dtype)
+    if structure.find_diagonal(matrix.by_columns, diagonal, on_diagonal):
+        roots = np.sqrt(np.abs(diagonal))
+        weak, worst = structure.off_diagonal_sizes(matrix.by_columns, matrix.by_columns.data, roots)
+        strong = weak <= (1 - STRONG_SHARE) * matrix.nnz
+        semidefinite = worst <= 1 + 1e-6 and (diagonal.real >= 0).all()
+        if semidefinite and (demanded or (strong and takes_cholmod(matrix, context))):
+            basis = _principal(matrix, diagonal, floor, context, use_cholmod=True)
+            if basis is not None:
+                return basis
+        if strong and not demanded and _suits_symmetric_order(matrix):
+            return _principal(matrix, diagonal, floor, context, use_cholmod=False)
+    if demanded:
+        raise ValueError('backend="cholmod" needs a positive semidefinite matrix, and A is not')
+    return None
+
+
+def takes_cholmod(matrix: SparseMatrix, context: Context) -> bool:
+    """Whether the matrix is Hermitian, and CHOLMOD is allowed and installed."""
+    return (
+        context.backend != "splu"
+        and _has_symmetric_pattern(matrix)
+        and np.array_equal(matrix.by_columns.data, matrix.by_rows.data.conj())
+        and cholmod.library() is not None
+    )
+
+
+def _has_symmetric_pattern(matrix: SparseMatrix) -> bool:
+    columns, rows = matrix.by_columns, matrix.by_rows
+    return np.array_equal(columns.indptr, rows.indptr) and np.array_equal(
+        columns.indices, rows.indices
+    )
+
+
+def _suits_symmetric_order(matrix: SparseMatrix) -> bool:
+    n, both = matrix.shape[0], (matrix.by_columns, matrix.by_rows)
+    if n < LEAST_SIZE or max(a.lengths.max() for a in both) > LONG_ROW * matrix.nnz / n:
+        return False
+    if _has_symmetric_pattern(matrix):
+        return True
+    columns, rows = (a._replace(data=np.ones(a.nnz, bool)).to_scipy() for a in both)
+    return bool(columns.multiply(rows).nnz - n >= SYMMETRIC_SHARE * (matrix.nnz - n))
+
+
+def _principal(
+    matrix: SparseMatrix, diagonal: np.ndarray, floor: float, context: Context, use_cholmod: bool
+) -> Basis | None:
+    """Leave out one index for each null vector: first those in plain sight, then the others."""
+    chosen = where((np.abs(diagonal) > floor) & ~_grounded(matrix, diagonal))
+    for shift in (0.0, *SHIFTS):
+        try:
+            kept = chosen
+            if shift:
+                pivots = _shifted_pivots(matrix, chosen, shift, use_cholmod, context)
+                kept = chosen[np.abs(pivots) > NULL_PIVOT * np.abs(diagonal[chosen])]
+            if use_cholmod and len(kept):
+                basis = factorize_principal(matrix, kept, context)
+            else:
+                basis = factorize(matrix, Pivots(kept, kept), context, Pivoting.SYMMETRIC)
+        except Singular:
+            continue
+        # One step of the power iteration understates a norm by about the root of the size.
+        if shift or InverseNorm(basis).lower * math.sqrt(len(kept)) * floor < 1:
+            return basis
+    return None
+
+
+def _grounded(matrix: SparseMatrix, diagonal: np.ndarray) -> np.ndarray:
+    """A mask of one index in each connected block whose row sums or column sums all vanish."""
+    n = len(diagonal)
+    block, ones = structure.blocks(matrix.by_columns, n), np.ones((n, 1), matrix.dtype)
+    mask = np.zeros(n, bool)
+    for side in (matrix, matrix.T):
+        floating = block == names(n)
+        sums = np.abs(side.multiply(names(n), ones)[:, 0])
+        floating[block[sums > VANISHING_SUM * np.abs(diagonal)]] = False
+        mask |= floating
+    return mask
+
+
+def _shifted_pivots(
+    matrix: SparseMatrix, chosen: np.ndarray, shift: float, use_cholmod: bool, context: Context
+) -> np.ndarray:
+    shifted = matrix.by_columns.submatrix(chosen, chosen)
+    on_diagonal = np.empty(len(chosen), np.intc)
+    structure.find_diagonal(shifted, np.empty(len(chosen), matrix.dtype), on_diagonal)
+    shifted.data[on_diagonal] *= 1 + shift
+    context.factorizations += 1
+    if use_cholmod:
+        return cholmod.CholmodFactors(shifted).column_pivots()
+    return SpluFactors(shifted, 0, Pivoting.SYMMETRIC).column_pivots()

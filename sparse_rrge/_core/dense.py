@@ -1,0 +1,123 @@
+"""Pricing for the dense path: whole blocks from BLAS, and the pivot rule of the paper's section 6."""
+
+import math
+
+import numpy as np
+
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.compressed import names
+from sparse_rrge._core.factorize import refactorize
+from sparse_rrge._core.limits import Bound, Goal, Priced
+from sparse_rrge._core.matrix import DenseMatrix
+from sparse_rrge._core.probes import LINE_PROBES, column_norms, margin
+from sparse_rrge._kernels.tableau import pivot_tableau
+
+# A pivot this far above its limit leaves too few digits in the tableau to choose the next one.
+WILD = 1e6
+# Exchanges are sought among this many columns of an interpolation block at a time, so that the
+# rest of it is updated by one matrix product.
+PANEL = 96
+# Smaller blocks are computed without first being probed.
+PROBED_SIZE = 32
+
+
+def price(basis: Basis, block: Block, goal: Goal) -> Priced:
+    """Pivot on entries of one block that exceed its limit, or show that there are none."""
+    limit, (height, width) = goal.limits[block], basis.shape(block)
+    if height == 0 or width == 0:
+        return Priced(basis, 0, Bound(0.0))
+    interpolation = block in (Block.COLUMNS, Block.ROWS)
+    if min(height, width) > PROBED_SIZE and basis.size and not (interpolation and goal.exact):
+        bound = float(column_norms(basis, block, LINE_PROBES).max())
+        if goal.exact:
+            bound *= margin(LINE_PROBES, width, basis.matrix.dtype, basis.context)
+        if bound <= limit:
+            return Priced(basis, 0, Bound(bound, probed=True))
+
+    entries = _block(basis, block)
+    largest = float(np.abs(entries).max())
+    if largest <= limit:
+        return Priced(basis, 0, Bound(largest))
+    if not largest < math.inf:  # the paper's start cannot overflow
+        return Priced(refactorize(basis, names(0), names(0)), 1, None)
+    most = 1 if block is not Block.SCHUR and largest > WILD * limit else goal.most
+    if block is Block.COLUMNS:
+        rows, (cols, pivots) = basis.rows, _exchange_columns(basis, entries, limit, most)
+    elif block is Block.ROWS:
+        cols, (rows, pivots) = basis.cols, _exchange_columns(basis.T, entries.T, limit, most)
+    else:
+        rows, cols, pivots = _pivot_whole_tableau(basis, block, entries, goal._replace(most=most))
+    basis.context.count_pivots(pivots)
+    return Priced(refactorize(basis, rows, cols), pivots, None)
+
+
+def column_maxima(basis: Basis, block: Block, positions: np.ndarray) -> np.ndarray:
+    return np.abs(_block(basis, block)).max(axis=0)[positions]
+
+
+def _block(basis: Basis, block: Block) -> np.ndarray:
+    assert isinstance(basis.matrix, DenseMatrix)
+    height, width = basis.shape(block)
+    if block is Block.COLUMNS:
+        return basis.ftran(basis.matrix.array[basis.rows].take(basis.other_cols, axis=1))
+    if block is Block.SCHUR and basis.size == 0:
+        return basis.matrix.array
+    if block is Block.ROWS or height < width:
+        return _block(basis.T, block.T).T
+    return basis.columns(block, np.arange(width))
+
+
+def _exchange_columns(basis: Basis, Y: np.ndarray, limit: float, most: int) -> tuple[np.ndarray, int]:
+    """The columns of A11 once Y is within the limit, and the pivots that it took."""
+    basic, nonbasic = basis.cols.astype(np.int64), basis.other_cols.astype(np.int64)
+    n, pivots, most = basis.matrix.shape[1], 0, min(most, _enough(basis))
+    slot = np.empty(n, np.intp)
+    while pivots < most:
+        sizes = np.abs(Y).max(axis=0)
+        worst = np.argsort(-sizes, kind="stable")[:PANEL]
+        if not sizes[worst[0]] > limit:
+            break
+        panel, before, entering = Y.take(worst, axis=1), basic.copy(), nonbasic[worst]
+        pivots += pivot_tableau(panel, basic, entering, n, math.inf, limit, math.inf, most - pivots)
+        if len(worst) < len(nonbasic):
+            # Column j of the new basis's inverse times the old basis, for each j that has changed.
+            changed = np.flatnonzero(basic != before)
+            change = np.zeros((len(basic), len(changed)), Y.dtype)
+            slot[basic], slot[entering] = -1 - np.arange(len(basic)), np.arange(len(worst))
+            place = slot[before[changed]]
+            change[:, place >= 0] = panel[:, place[place >= 0]]
+            change[-1 - place[place < 0], np.flatnonzero(place < 0)] = 1
+            change[changed, np.arange(len(changed))] -= 1
+            Y += change @ Y[changed]
+        Y[:, worst], nonbasic[worst] = panel, entering
+    return basic.astype(np.intc), pivots
+
+
+def _pivot_whole_tableau(
+    basis: Basis, known: Block, entries: np.ndarray, goal: Goal
+) -> tuple[np.ndarray, np.ndarray, int]:
+    (m, n), k = basis.matrix.shape, basis.size
+    w = np.empty((m, n), basis.matrix.dtype)
+    parts = {
+        Block.INVERSE: w[:k, :k],
+        Block.COLUMNS: w[:k, k:],
+        Block.ROWS: w[k:, :k],
+        Block.SCHUR: w[k:, k:],
+    }
+    for block, part in parts.items():
+        if part.size:
+            part[:] = entries if block is known else _block(basis, block)
+    parts[Block.ROWS] *= -1
+    w[~np.isfinite(w)] = 0
+    basic = np.concatenate([basis.cols, basis.other_rows.astype(np.int64) + n])
+    nonbasic = np.concatenate([basis.rows.astype(np.int64) + n, basis.other_cols])
+    inverse, columns, rows, schur = (goal.limits.get(block, math.inf) for block in Block)
+    most = min(goal.most, _enough(basis))
+    pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, most)
+    chosen = nonbasic[nonbasic >= n] - n, basic[basic < n]
+    return chosen[0].astype(np.intc), chosen[1].astype(np.intc), pivots
+
+
+def _enough(basis: Basis) -> int:
+    """Pivots after which the tableau is computed afresh, in case rounding keeps it cycling."""
+    return 4 * min(basis.matrix.shape) + 16

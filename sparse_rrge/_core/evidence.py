@@ -1,0 +1,89 @@
+"""What the norms of A11⁻¹ and S say about the rank.
+
+With k the size of A11, interlacing gives σ_k ≥ σ_min(A11) and σ_k+1 ≤ ‖S‖₂.
+"""
+
+import math
+from functools import cached_property
+
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.probes import SchurNorm
+from sparse_rrge._core.projection import Projector
+from sparse_rrge._core.repair import HARMLESS_RESIDUAL, sound
+from sparse_rrge._core.spectrum import schur_between
+from sparse_rrge._core.tolerance import Tolerance
+
+# A singular value within this factor of the tolerance makes the rank ambiguous.
+DOUBT = 2.0
+# Projections that take more iterations than this wait until exchanges have improved the basis.
+PROJECTION_ITERATIONS = 300
+
+
+class Evidence:
+    def __init__(self, basis: Basis, tolerance: Tolerance) -> None:
+        self.tolerance = tolerance
+        self.basis, self.inverse = sound(basis, tolerance.low)
+
+    @cached_property
+    def schur(self) -> SchurNorm:
+        return SchurNorm(self.basis)
+
+    def is_gross(self) -> bool:
+        """Whether the basis is so poor that pivots must come before any closer look."""
+        if not self.inverse.at_most(1 / (DOUBT * self.tolerance.high)):
+            return True
+        limit = max(self.tolerance.low, self.tolerance.noise) / DOUBT
+        if self.schur.at_most(limit):
+            return False
+        return self.schur.blurred(limit) or self.schur.estimate(3) > self.tolerance.gross
+
+    def is_clear(self) -> bool:
+        """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt."""
+        loose = self.tolerance.low / DOUBT, DOUBT * self.tolerance.high
+        if self.inverse.at_most(1 / loose[1]) and self.schur.at_most(loose[0]):
+            return True
+        tol = self.tolerance.value
+        return self.inverse.at_most(1 / (DOUBT * tol)) and self.next_at_most(tol / DOUBT)
+
+    def is_clear_below_noise(self) -> bool:
+        """The same for a tolerance so small that backward stability proves nothing."""
+        return (
+            self.inverse.residual <= HARMLESS_RESIDUAL
+            and self.inverse.at_most(1 / (DOUBT * self.tolerance.high))
+            and self.schur.upper <= self.tolerance.low / DOUBT
+        )
+
+    def is_separated(self) -> bool:
+        """Whether they lie on either side by estimates, and provably within the factor of doubt."""
+        tol = self.tolerance.value
+        return (
+            self.inverse.estimate() < 1 / tol
+            and self.schur.estimate() <= tol
+            and self.inverse.at_most(DOUBT / tol)
+            and self.schur.at_most(DOUBT * tol)
+        )
+
+    def next_at_most(self, limit: float, iterations: int | None = PROJECTION_ITERATIONS) -> bool:
+        """Whether σ_k+1 can be shown not to exceed `limit`."""
+        if self.schur.at_most(limit):
+            return True
+        if self.schur.blurred(limit) or not self.schur.lower < math.inf:
+            return False
+        height, width = self.basis.shape(Block.SCHUR)
+        basis = self.basis if width <= height else self.basis.T
+        accuracy = min(1e-3, limit / self.schur.estimate(4) / 100)
+        right = Projector(basis, accuracy, iterations)
+        one_sided = schur_between(right, None)
+        if right.converged and one_sided.at_most(limit) and right.converged:
+            return True
+
+        # Between both null spaces, A has norm `inner`. Its two off-diagonal blocks, of norm at
+        # most ‖S‖, add to σ_k+1 no more than ‖S‖² over the least singular value of the rest.
+        outer = 4 * self.schur.estimate(4)
+        if not (right.converged and self.schur.at_most(outer)):
+            return False
+        if not self.inverse.at_most(1 / (outer + 8 * outer * (outer / limit))):
+            return False
+        left = Projector(basis.T, accuracy, iterations)
+        inner = schur_between(right, left)
+        return left.converged and inner.at_most(7 / 8 * limit) and left.converged and right.converged

@@ -1,0 +1,131 @@
+"""From chosen rows and columns to a factorized basis, by the backend that suits them."""
+
+import numpy as np
+
+from sparse_rrge._core.backends.cholmod import CholmodFactors, library
+from sparse_rrge._core.backends.lapack import DenseFactors
+from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
+from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.compressed import complement
+from sparse_rrge._core.context import Context
+from sparse_rrge._core.crash.elimination import (
+    LOOSE,
+    STRICT,
+    eliminate,
+    eliminate_dense,
+    singletons,
+)
+from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.errors import NumericalError, Singular
+from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
+from sparse_rrge._core.tolerance import EPS
+
+# SuperLU's own ordering is quicker than ours up to here, and fills in far more beyond.
+SMALL_NUCLEUS = 300
+# Each attempt to mend a singular A11 drops pivots this much larger than the last.
+FLOOR_GROWTH, ATTEMPTS = 1e3, 4
+
+
+def factorize(
+    matrix: Matrix, pivots: Pivots, context: Context, pivoting: Pivoting = Pivoting.GIVEN
+) -> Basis:
+    """The basis of these pivots. Raises `Singular`."""
+    rows, cols, leading = pivots
+    context.factorizations += len(rows) > 0
+    if isinstance(matrix, DenseMatrix):
+        A11 = matrix.array[rows].take(cols, axis=1)
+        return Basis(matrix, rows, cols, DenseFactors(A11), context)
+    if leading < len(rows) and pivoting is Pivoting.GIVEN:
+        rows, cols, leading = _shrink_nucleus(matrix, pivots, diagonal=True)
+    factors = SpluFactors(matrix.by_columns.submatrix(rows, cols), leading, pivoting)
+    return Basis(matrix, rows, cols, factors, context)
+
+
+def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Context) -> Basis:
+    """The basis A[chosen][:, chosen] of a Hermitian matrix, by CHOLMOD. Raises `Singular`."""
+    context.factorizations += 1
+    factors = CholmodFactors(matrix.by_columns.submatrix(chosen, chosen))
+    return Basis(matrix, chosen, chosen, factors, context)
+
+
+def logical_basis(matrix: Matrix, context: Context) -> Basis:
+    return factorize(matrix, NO_PIVOTS, context)
+
+
+def restore(
+    matrix: Matrix, rows: np.ndarray, cols: np.ndarray, backend: str, context: Context
+) -> Basis:
+    """A basis that was factorized before, by `backend` if that is installed here too."""
+    if backend == "cholmod" and library() is not None:
+        return factorize_principal(matrix.sparse(), cols, context)
+    basis = factorize_any(matrix, rows, cols, context)
+    if basis.size != len(rows):
+        raise NumericalError("the basis has become singular in rounding")
+    return basis
+
+
+def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
+    """The basis after exchanges. If it proves singular, a smaller one within it."""
+    matrix, context = basis.matrix, basis.context
+    if basis.factors.name == "cholmod" and isinstance(matrix, SparseMatrix) and len(rows):
+        row_set, column_set = np.sort(rows), np.sort(cols)
+        # If A is semidefinite, mirroring an exchange of columns in the rows gains as much again.
+        if len(rows) == basis.size or np.array_equal(row_set, column_set):
+            same_columns = np.array_equal(column_set, np.sort(basis.cols))
+            try:
+                return factorize_principal(matrix, row_set if same_columns else column_set, context)
+            except Singular:
+                pass
+    return factorize_any(matrix, rows, cols, context)
+
+
+def factorize_any(
+    matrix: Matrix, rows: np.ndarray, cols: np.ndarray, context: Context, stable: bool = False
+) -> Basis:
+    """The basis of rows and columns in no order. If it proves singular, a smaller one within it.
+
+    `stable` puts small errors before little fill.
+    """
+    pivots = Pivots(rows, cols)
+    if isinstance(matrix, SparseMatrix) and len(rows):
+        pivots = _shrink_nucleus(matrix, pivots, diagonal=False)
+        rows, cols, leading = pivots
+        if len(rows) - leading > SMALL_NUCLEUS and not stable:
+            nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
+            order = eliminate(SparseMatrix.of(nucleus), 0.0, LOOSE, context)
+            if len(order.rows) == len(rows) - leading:
+                first = Pivots(rows[:leading], cols[:leading], leading)
+                ordered = first.then(order.within(rows[leading:], cols[leading:]))
+                return factorize_or_mend(matrix, ordered, context)
+    return factorize_or_mend(matrix, pivots, context, Pivoting.PARTIAL)
+
+
+def factorize_or_mend(
+    matrix: Matrix, pivots: Pivots, context: Context, pivoting: Pivoting = Pivoting.GIVEN
+) -> Basis:
+    """The basis of these pivots. If it proves singular, a smaller one within it."""
+    floor = EPS
+    for _ in range(ATTEMPTS):
+        try:
+            return factorize(matrix, pivots, context, pivoting)
+        except Singular as error:
+            cause = error
+        rows, cols, _ = pivots
+        if isinstance(matrix, DenseMatrix):
+            inner = eliminate_dense(np.asfortranarray(matrix.array[np.ix_(rows, cols)]), floor)
+        else:
+            A11 = SparseMatrix.of(matrix.by_columns.submatrix(rows, cols))
+            inner = eliminate(A11, floor, STRICT, context)
+        pivots, pivoting, floor = inner.within(rows, cols), Pivoting.GIVEN, floor * FLOOR_GROWTH
+    raise NumericalError(f"no nonsingular basis was found in {ATTEMPTS} attempts ({cause})")
+
+
+def _shrink_nucleus(matrix: SparseMatrix, pivots: Pivots, diagonal: bool) -> Pivots:
+    """Move the singletons of the nucleus to the leading part; with `diagonal`, only its pivots."""
+    rows, cols, leading = pivots
+    nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
+    found, _, _ = singletons(SparseMatrix.of(nucleus), 0.0, 0.0, diagonal)
+    size = len(rows) - leading
+    rest = Pivots(complement(found.rows, size), complement(found.cols, size))
+    inner = found.then(rest).within(rows[leading:], cols[leading:])
+    return Pivots(rows[:leading], cols[:leading], leading).then(inner)

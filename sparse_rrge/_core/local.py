@@ -1,0 +1,101 @@
+"""Local maximum volume at a fixed size: exchanges of a row, of a column, or of both together."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.factorize import refactorize
+from sparse_rrge._core.limits import Bound, Goal
+from sparse_rrge._core.maxvolume import ROUNDING, SLACK, column_bounds, maximize_volume
+from sparse_rrge._core.probes import Norm, SchurNorm
+from sparse_rrge._core.repair import sound
+from sparse_rrge._core.resize import resize
+
+BOTH = (Block.COLUMNS, Block.ROWS)
+# Factors that prove singular or unstable send the search back this often at most.
+ATTEMPTS = 8
+# Dense columns of the tableau are computed, and pairs compared, in slices of this many numbers.
+SLICE_CELLS = 4_000_000
+
+Entries = tuple[np.ndarray, np.ndarray, np.ndarray]  # positions of row and column, and values
+
+
+def interpolate(
+    basis: Basis, blocks: Collection[Block], rho: float, tol: float
+) -> tuple[Basis, dict[Block, Bound], Norm]:
+    """A sound basis of the same size whose `blocks` are at most rho; their bounds; ‖A11⁻¹‖."""
+    size = basis.size
+    basis.context.begin("exchanging")
+    for _ in range(ATTEMPTS):
+        exchanged, bounds = maximize_volume(resize(basis, size), Goal(dict.fromkeys(blocks, rho)))
+        basis, inverse = sound(exchanged, tol)
+        if basis is exchanged and basis.size == size:
+            return basis, bounds, inverse
+    raise NumericalError(ROUNDING)
+
+
+def maximize_locally(basis: Basis, rho: float, tol: float) -> tuple[Basis, dict[Block, Bound]]:
+    """A basis of the same size and of local 2ρ²-maximum volume."""
+    size, visited = basis.size, set()
+    while True:
+        basis, bounds, inverse = interpolate(resize(basis, size), BOTH, rho, tol)
+        if basis.key() in visited:  # the last pair promised a gain that was rounding noise
+            return basis, bounds
+        visited.add(basis.key())
+        pair = None if _products_are_small(basis, inverse, rho) else _find_pair(basis, inverse, rho)
+        if pair is None:
+            return basis, bounds
+        (a, b), (j, i) = pair
+        rows, cols = basis.rows.copy(), basis.cols.copy()
+        rows[i], cols[j] = basis.other_rows[a], basis.other_cols[b]
+        basis.context.count_pivots(2)
+        basis = refactorize(basis, rows, cols)
+
+
+def _products_are_small(basis: Basis, inverse: Norm, rho: float) -> bool:
+    """Whether ‖S‖‖A11⁻¹‖ ≤ ρ², in which case no pair can gain more than 2ρ²."""
+    if basis.size in (0, min(basis.matrix.shape)):
+        return True
+    schur = SchurNorm(basis)
+    if (schur.upper + schur.error) * inverse.upper <= rho * rho:
+        return True
+    inverse.at_most(8 * inverse.estimate(4))
+    return schur.at_most(rho * rho / inverse.upper)
+
+
+def _find_pair(
+    basis: Basis, inverse: Norm, rho: float
+) -> tuple[tuple[int, int], tuple[int, int]] | None:
+    """Entries (a, b) of S and (j, i) of A11⁻¹ with |S_ab A11⁻¹_ji + Y_jb X_ai| > 2ρ² (Lemma 2.5)."""
+    square = rho * rho
+    schur_bounds, _ = column_bounds(basis, Block.SCHUR, square / inverse.upper)
+    if schur_bounds.max() * inverse.upper <= square:
+        return None
+    cut = square / schur_bounds.max()
+    inverse_bounds, _ = column_bounds(basis, Block.INVERSE, cut)
+    for j, i, inverses in _large_entries(basis, Block.INVERSE, inverse_bounds, cut):
+        step = max(1, SLICE_CELLS // max(len(inverses), *basis.matrix.shape))
+        schur_cut = square / np.abs(inverses).max()
+        for entries in _large_entries(basis, Block.SCHUR, schur_bounds, schur_cut):
+            for start in range(0, len(entries[0]), step):
+                a, b, schurs = (part[start : start + step] for part in entries)
+                y, x = basis.columns(Block.COLUMNS, b), basis.T.columns(Block.COLUMNS, a)
+                gains = np.abs(np.outer(inverses, schurs) + y[j] * x[i])
+                p, q = np.unravel_index(gains.argmax(), gains.shape)
+                if gains[p, q] > 2 * square * (1 + SLACK):
+                    return (a[q], b[q]), (j[p], i[p])
+    return None
+
+
+def _large_entries(basis: Basis, block: Block, bounds: np.ndarray, cut: float) -> Iterator[Entries]:
+    """The entries above `cut`, in slices, roughly the largest first."""
+    suspects = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds > cut)]
+    step = max(1, min(64, SLICE_CELLS // max(basis.matrix.shape)))
+    for start in range(0, len(suspects), step):
+        columns = basis.columns(block, suspects[start : start + step])
+        rows, slots = np.nonzero(np.abs(columns) > cut)
+        order = np.argsort(-np.abs(columns[rows, slots]), kind="stable")
+        if len(order):
+            yield rows[order], suspects[start + slots[order]], columns[rows, slots][order]

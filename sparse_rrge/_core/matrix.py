@@ -1,0 +1,138 @@
+"""The matrix, sparse or dense, behind the few products that the method needs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_rrge._core.compressed import Compressed
+from sparse_rrge._kernels import products, structure
+
+# An accurate product splits both factors into this many leading bits and a rest. Thousands of
+# products of leading parts add up without error, and the rest has errors this many bits smaller.
+LEADING_BITS = 20
+# Adding and subtracting this rounds a number of at most 1 to its leading bits.
+ROUNDER = 1.5 * 2.0 ** (52 - LEADING_BITS)
+
+
+class Sizes(NamedTuple):
+    """Cheap measures of a matrix: low ≤ σ₁ ≤ high."""
+
+    largest: float
+    low: float
+    high: float
+
+
+class SparseMatrix:
+    """Stored by columns and by rows. `largest` has the largest entry of each column and row."""
+
+    def __init__(
+        self,
+        by_columns: Compressed,
+        by_rows: Compressed,
+        largest: tuple[np.ndarray, np.ndarray],
+        sizes: Sizes,
+    ) -> None:
+        self.by_columns, self.by_rows = by_columns, by_rows
+        self.largest, self.sizes = largest, sizes
+        self.shape, self.dtype, self.nnz = by_columns.shape, by_columns.data.dtype, by_columns.nnz
+
+    @classmethod
+    def of(cls, by_columns: Compressed) -> "SparseMatrix":
+        by_rows = by_columns.transposed()
+        largest = np.empty(by_columns.shape[1]), np.empty(by_columns.shape[0])
+        norm1, column, squares = structure.line_sizes(by_columns.indptr, by_columns.data, largest[0])
+        norm_inf, row, _ = structure.line_sizes(by_rows.indptr, by_rows.data, largest[1])
+        sizes = _sizes(largest[0].max(initial=0), max(column, row), squares, norm1 * norm_inf)
+        return cls(by_columns, by_rows, largest, sizes)
+
+    @property
+    def T(self) -> "SparseMatrix":
+        return SparseMatrix(self.by_rows, self.by_columns, self.largest[::-1], self.sizes)
+
+    def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """A[rows] @ x."""
+        out = np.zeros((len(rows), x.shape[1]), self.dtype)
+        products.multiply(self.by_rows, rows, x, out)
+        return out
+
+    def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """A[rows] @ x, for a product in which nearly everything cancels."""
+        out = np.zeros((len(rows), x.shape[1]), self.dtype)
+        rest = np.empty(x.shape[1], self.dtype)
+        products.multiply_split(self.by_rows, rows, *_split(x), ROUNDER, out, rest)
+        return out
+
+    def sparse(self) -> "SparseMatrix":
+        return self
+
+
+class DenseMatrix:
+    def __init__(self, array: np.ndarray, sizes: Sizes, parts: list[np.ndarray], flip: bool) -> None:
+        self.array, self.sizes = array, sizes
+        self.shape, self.dtype, self.nnz = array.shape, array.dtype, array.size
+        self._parts = parts  # the split of the original array, once made; shared with `T`
+        self._flip = flip
+
+    @classmethod
+    def of(cls, array: np.ndarray) -> "DenseMatrix":
+        size = np.abs(array)
+        largest = size.max(initial=0)
+        norms = size.sum(0).max(initial=0) * size.sum(1).max(initial=0)
+        size *= size
+        columns, rows = size.sum(0), size.sum(1)
+        line = max(columns.max(initial=0), rows.max(initial=0))
+        return cls(array, _sizes(largest, line, rows.sum(), norms), [], False)
+
+    @property
+    def T(self) -> "DenseMatrix":
+        return DenseMatrix(self.array.T, self.sizes, self._parts, not self._flip)
+
+    def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return (self.array @ x)[rows]
+
+    def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        if not self._parts:
+            self._parts[:] = _split(self.array.T if self._flip else self.array, self.sizes.largest)
+        leading, rest = (part.T if self._flip else part for part in self._parts)
+        head, tail = _split(x)
+        return (leading @ head + (self.array @ tail + rest @ head))[rows]
+
+    def sparse(self) -> SparseMatrix:
+        return SparseMatrix.of(Compressed.from_dense(self.array))
+
+
+Matrix = SparseMatrix | DenseMatrix
+
+
+def largest_entry(x: np.ndarray) -> float:
+    """The largest real or imaginary part; NaN if there is one."""
+    if x.dtype.kind == "c":
+        return float(np.maximum(largest_entry(x.real), largest_entry(x.imag)))
+    return float(max(x.max(initial=0), -x.min(initial=0)))
+
+
+def norm(x: np.ndarray) -> float:
+    """The Frobenius norm, safe from overflow and underflow. Infinite if x holds a NaN."""
+    flat = x.reshape(-1, order="A").view(float)
+    square = float(np.einsum("i,i", flat, flat))  # BLAS would wake its threads for this
+    if 1e-280 < square < 1e280:
+        return math.sqrt(square)
+    top = largest_entry(flat)
+    if not 0 < top < math.inf:
+        return 0.0 if top == 0 else math.inf
+    return top * float(np.linalg.norm(flat / top))
+
+
+def _sizes(largest: float, longest_line: float, squares: float, norms: float) -> Sizes:
+    low = math.sqrt(longest_line)
+    return Sizes(float(largest), low, max(low, math.sqrt(min(squares, norms))))
+
+
+def _split(x: np.ndarray, largest: float | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """x = head + tail, where the entries of head are short and lie on one grid."""
+    exponent = math.frexp(largest_entry(x) if largest is None else largest)[1]
+    rounder = math.ldexp(ROUNDER, min(exponent, 900)) * (1 + 1j if x.dtype.kind == "c" else 1)
+    head = x + rounder
+    head -= rounder
+    return head, x - head

@@ -1,0 +1,81 @@
+"""Algorithm 1: pivot on entries of the tableau until none is too large."""
+
+import math
+
+import numpy as np
+
+from sparse_rrge._core import dense, pricing
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.limits import Bound, Goal, Priced
+from sparse_rrge._core.matrix import DenseMatrix
+from sparse_rrge._core.probes import LINE_PROBES, column_norms, margin
+from sparse_rrge._core.tolerance import EPS
+
+# An entry within this share of its limit is no pivot: with rho = 1, rounding would cycle on ties.
+SLACK = 1e-10
+# In exact arithmetic every pivot gains volume, so only rounding can bring a basis back. Each time
+# it does, the slack grows by this factor, as long as it stays under 1.
+SLACK_GROWTH = 80.0
+ROUNDING = "rounding errors keep the exchange from settling; a larger tolerance or beta avoids them"
+
+
+def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]]:
+    """A basis that meets the goal, and the bound on each block that the goal names."""
+    bounds: dict[Block, Bound] = {}
+    visited, slack, left = set(), SLACK, goal.most
+    while left > 0 and (block := _next_block(goal, bounds)) is not None:
+        limits = {block: limit * (1 + slack) for block, limit in goal.limits.items()}
+        basis, pivots, bound = price(basis, block, Goal(limits, goal.exact, left))
+        if pivots:
+            bounds, left = {}, left - pivots
+            if (key := basis.key()) in visited:
+                slack = _widen(slack)
+            visited.add(key)
+        if bound is not None:
+            bounds[block] = bound
+    if goal.exact:
+        _confirm(basis, bounds, goal)
+    return basis, bounds
+
+
+def price(basis: Basis, block: Block, goal: Goal) -> Priced:
+    path = dense if isinstance(basis.matrix, DenseMatrix) else pricing
+    return path.price(basis, block, goal)
+
+
+def column_bounds(basis: Basis, block: Block, cut: float) -> tuple[np.ndarray, bool]:
+    """A bound on each column of a block, exact above `cut`, and whether any is only probed."""
+    height, width = basis.shape(block)
+    if height == 0 or width == 0:
+        return np.zeros(width), False
+    factor = margin(LINE_PROBES, width, basis.matrix.dtype, basis.context)
+    bounds = factor * column_norms(basis, block, LINE_PROBES)
+    suspects = np.flatnonzero(bounds > cut)
+    if len(suspects):
+        path = dense if isinstance(basis.matrix, DenseMatrix) else pricing
+        bounds[suspects] = path.column_maxima(basis, block, suspects)
+    return bounds, len(suspects) < width
+
+
+def all_blocks(beta: float, rho: float) -> Goal:
+    """The paper's goal. β stays out of the matrix, and scales the limits instead."""
+    return Goal(dict(zip(Block, (rho / beta, rho, rho, rho * beta), strict=True)))
+
+
+def _next_block(goal: Goal, bounds: dict[Block, Bound]) -> Block | None:
+    return next((block for block in Block if block in goal.limits and block not in bounds), None)
+
+
+def _confirm(basis: Basis, bounds: dict[Block, Bound], goal: Goal) -> None:
+    """Pricing leaves an entry above its limit only if it could not tell the entry's size."""
+    noise = 8 * math.sqrt(basis.size) * EPS * basis.matrix.sizes.largest
+    for block, bound in bounds.items():
+        if not bound.value <= 1.5 * goal.limits[block] + (noise if block is Block.SCHUR else 0):
+            raise NumericalError(ROUNDING)
+
+
+def _widen(slack: float) -> float:
+    if slack * SLACK_GROWTH > 1:
+        raise NumericalError(ROUNDING)
+    return slack * SLACK_GROWTH

@@ -1,0 +1,37 @@
+"""A11 of a given size: grow by the largest entries of S, or shrink by those of A11⁻¹."""
+
+import numpy as np
+
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.limits import Goal
+from sparse_rrge._core.maxvolume import price
+from sparse_rrge._core.probes import NORM_PROBES, column_norms
+
+# A round takes the pivots within this factor of the largest in sight.
+ROUND_RANGE = 3.0
+# Rounds in a row that may fail to come nearer, as when a new basis proves singular.
+SETBACKS = 8
+
+
+def resize(basis: Basis, size: int) -> Basis:
+    basis = approach(basis, size, 0.0)
+    if basis.size != size:
+        raise NumericalError(f"no nonsingular submatrix of size {size} was found")
+    return basis
+
+
+def approach(basis: Basis, size: int, floor: float) -> Basis:
+    """As near to `size` as entries of S above `floor` allow."""
+    nearest, setbacks = abs(basis.size - size), 0
+    while basis.size != size and setbacks < SETBACKS:
+        block = Block.SCHUR if basis.size < size else Block.INVERSE
+        suspects = np.argsort(-column_norms(basis, block, NORM_PROBES), kind="stable")[:4]
+        top = float(np.abs(basis.columns(block, suspects)).max())
+        if block is Block.SCHUR and not top > floor:
+            break
+        goal = Goal({block: top / ROUND_RANGE}, exact=setbacks > 0, most=abs(basis.size - size))
+        basis = price(basis, block, goal).basis
+        distance = abs(basis.size - size)
+        nearest, setbacks = min(nearest, distance), 0 if distance < nearest else setbacks + 1
+    return basis

@@ -1,0 +1,78 @@
+"""The three questions that the core answers: by a tolerance, by β, and for a given size."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.check import find_rank
+from sparse_rrge._core.context import Context
+from sparse_rrge._core.evidence import Evidence
+from sparse_rrge._core.factorize import logical_basis
+from sparse_rrge._core.limits import Bound
+from sparse_rrge._core.local import BOTH, interpolate, maximize_locally
+from sparse_rrge._core.matrix import Matrix
+from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
+from sparse_rrge._core.repair import sound
+from sparse_rrge._core.resize import approach, resize
+from sparse_rrge._core.start import Start, rough_basis
+from sparse_rrge._core.tolerance import Tolerance
+
+# A given size up to this share of min(m, n) is reached by growing, without finding the rank first.
+GROWN_SHARE = 0.25
+
+
+class Revealed(NamedTuple):
+    """A basis, with the bounds and the estimates of σ_r and σ_r+1 that were made on the way."""
+
+    basis: Basis
+    bounds: dict[Block, Bound]
+    ambiguous: bool = False
+    gap: tuple[float, float] | None = None
+
+
+def by_tolerance(
+    matrix: Matrix,
+    tolerance: Tolerance,
+    context: Context,
+    blocks: Collection[Block] = (),
+    rho: float = 2.0,
+    start: Start = "crash",
+) -> Revealed:
+    """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
+    basis, ambiguous, gap = find_rank(matrix, tolerance, start, context)
+    bounds: dict[Block, Bound] = {}
+    if set(blocks) == set(BOTH):
+        basis, bounds = maximize_locally(basis, rho, tolerance.low)
+    elif blocks:
+        basis, bounds, _ = interpolate(basis, blocks, rho, tolerance.low)
+    return Revealed(basis, bounds, ambiguous, gap)
+
+
+def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: Start) -> Revealed:
+    if start == "logical":
+        basis = logical_basis(matrix, context)
+    else:
+        basis = rough_basis(matrix, Tolerance(matrix, beta, 0.0), start, context).basis
+    context.begin("exchanging")
+    while True:
+        exchanged, bounds = maximize_volume(basis, all_blocks(beta, rho))
+        basis, _ = sound(exchanged, beta)
+        if basis is exchanged:
+            return Revealed(basis, bounds)
+
+
+def by_size(
+    matrix: Matrix, size: int, tolerance: Tolerance, context: Context, rho: float, start: Start
+) -> Revealed:
+    """A basis of this size and of local maximum volume. `tolerance` defines the rank."""
+    small = size <= GROWN_SHARE * min(matrix.shape) and isinstance(start, str)
+    if (small or start == "logical") and context.backend != "cholmod":
+        context.begin("growing the basis")
+        basis = approach(logical_basis(matrix, context), size, tolerance.high)
+        grown = Evidence(basis, tolerance)
+        if grown.basis.size == size and grown.inverse.at_most(1 / tolerance.high):
+            return Revealed(*maximize_locally(grown.basis, rho, tolerance.low))
+    basis = find_rank(matrix, tolerance, start, context).basis
+    if size > basis.size:
+        raise ValueError(f"rank={size} is more than the numerical rank of A, which is {basis.size}")
+    return Revealed(*maximize_locally(resize(basis, size), rho, tolerance.low))

@@ -1,0 +1,94 @@
+"""Copies of SciPy's sparse formats, made only after their index arrays have been checked.
+
+SciPy's own conversions trust those arrays, and crash if a caller has edited them wrongly.
+"""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+
+def checked_copy(A: Any, dtype: type, name: str) -> Any:
+    """A as a CSC or CSR array of `dtype` that shares nothing with it."""
+    with np.errstate(over="ignore"):
+        if A.format in ("csc", "csr"):
+            indices, indptr = _compressed(A, A.shape[:: 1 if A.format == "csr" else -1], 1, name)
+            kind = sp.csc_array if A.format == "csc" else sp.csr_array
+            arrays = np.array(A.data[: len(indices)], dtype), indices.copy(), indptr.copy()
+            return kind(arrays, shape=A.shape)
+        rows, cols, values = TRIPLETS[A.format](A, name)
+        if not (np.shape(rows) == np.shape(cols) == np.shape(values) and np.ndim(values) == 1):
+            raise ValueError(f"{name} is malformed: its indices and values differ in number")
+        rows, cols = _indices(rows, A.shape[0], name), _indices(cols, A.shape[1], name)
+        return sp.csc_array((np.array(values, dtype), (rows, cols)), shape=A.shape)
+
+
+def _indices(indices: Any, size: int, name: str) -> np.ndarray:
+    indices = np.asarray(indices)
+    if indices.size == 0:
+        return np.zeros(0, np.intc)
+    if indices.ndim != 1 or indices.dtype.kind not in "iu":
+        raise ValueError(f"{name} is malformed: its indices are not a vector of integers")
+    for index in (indices.min(), indices.max()):
+        if not 0 <= index < size:
+            raise ValueError(f"{name} is malformed: index {index} is out of range for size {size}")
+    return indices
+
+
+def _compressed(
+    A: Any, shape: tuple[int, int], data_dimensions: int, name: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The indices in use and the pointers, for `shape[0]` lines of length `shape[1]`."""
+    indptr = np.asarray(A.indptr)
+    if not (
+        indptr.shape == (shape[0] + 1,)
+        and indptr.dtype.kind in "iu"
+        and np.ndim(A.data) == data_dimensions
+        and np.ndim(A.indices) == 1
+        and indptr[0] == 0
+        and indptr[-1] <= min(len(A.indices), len(A.data))
+        and (indptr[:-1] <= indptr[1:]).all()
+    ):
+        raise ValueError(f"{name} is malformed: its indptr does not fit its shape and entries")
+    return _indices(A.indices[: indptr[-1]], shape[1], name), indptr
+
+
+def _from_coo(A: Any, name: str) -> tuple[Any, Any, Any]:
+    return A.row, A.col, A.data
+
+
+def _from_bsr(A: Any, name: str) -> tuple[Any, Any, Any]:
+    if np.ndim(A.data) != 3 or 0 in A.data.shape[1:]:
+        raise ValueError(f"{name} is malformed: its data are not a stack of blocks")
+    height, width = A.data.shape[1:]
+    indices, indptr = _compressed(A, (A.shape[0] // height, A.shape[1] // width), 3, name)
+    block, i, j = A.data[: len(indices)].nonzero()
+    block_row = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr).astype(np.intp))
+    return block_row[block] * height + i, indices[block].astype(np.intp) * width + j, A.data[block, i, j]
+
+
+def _from_dia(A: Any, name: str) -> tuple[Any, Any, Any]:
+    if np.ndim(A.data) != 2 or np.shape(A.offsets) != A.data.shape[:1]:
+        raise ValueError(f"{name} is malformed: it needs one offset for each diagonal")
+    diagonal, cols = A.data[:, : A.shape[1]].nonzero()
+    rows = cols - np.asarray(A.offsets)[diagonal]
+    inside = (rows >= 0) & (rows < A.shape[0])
+    return rows[inside], cols[inside], A.data[diagonal[inside], cols[inside]]
+
+
+def _from_lil(A: Any, name: str) -> tuple[Any, Any, Any]:
+    lengths = [len(row) for row in A.rows]
+    if lengths != [len(row) for row in A.data]:
+        raise ValueError(f"{name} is malformed: its indices and values differ in number")
+    rows = np.repeat(np.arange(len(lengths)), np.array(lengths, np.intp))
+    return rows, list(chain.from_iterable(A.rows)), list(chain.from_iterable(A.data))
+
+
+def _from_dok(A: Any, name: str) -> tuple[Any, Any, Any]:
+    positions = np.array(list(A.keys())).reshape(-1, 2)
+    return positions[:, 0], positions[:, 1], list(A.values())
+
+
+TRIPLETS = {"coo": _from_coo, "bsr": _from_bsr, "dia": _from_dia, "lil": _from_lil, "dok": _from_dok}

@@ -1,0 +1,39 @@
+# The BLAS and LAPACK routines that the kernels use, for either scalar type, on Fortran arrays.
+
+from scipy.linalg.cython_blas cimport dgemm, dtrsm, dtrsv, zgemm, ztrsm, ztrsv
+from scipy.linalg.cython_lapack cimport dgetrf, zgetrf
+
+from .common cimport scalar
+
+
+cdef inline void gemm(char* ta, char* tb, int m, int n, int k, scalar alpha, scalar* a, int lda,
+                      scalar* b, int ldb, scalar beta, scalar* c, int ldc) noexcept nogil:
+    if scalar is double:
+        dgemm(ta, tb, &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc)
+    else:
+        zgemm(ta, tb, &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc)
+
+
+cdef inline void trsm(char* side, char* part, char* trans, char* unit, int m, int n,
+                      scalar* a, int lda, scalar* b, int ldb) noexcept nogil:
+    cdef scalar one = 1
+    if scalar is double:
+        dtrsm(side, part, trans, unit, &m, &n, &one, a, &lda, b, &ldb)
+    else:
+        ztrsm(side, part, trans, unit, &m, &n, &one, a, &lda, b, &ldb)
+
+
+cdef inline void unit_trsv(char* part, char* trans, int n, scalar* a, scalar* x) noexcept nogil:
+    cdef int step = 1
+    if scalar is double:
+        dtrsv(part, trans, b"U", &n, a, &n, x, &step)
+    else:
+        ztrsv(part, trans, b"U", &n, a, &n, x, &step)
+
+
+cdef inline void getrf(int m, int n, scalar* a, int lda, int* swaps) noexcept nogil:
+    cdef int info
+    if scalar is double:
+        dgetrf(&m, &n, a, &lda, swaps, &info)
+    else:
+        zgetrf(&m, &n, a, &lda, swaps, &info)

@@ -1,0 +1,84 @@
+# What the kernels share: the scalar type, a view of a compressed matrix, and the innermost loop.
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs, sqrt
+
+ctypedef fused scalar:
+    double
+    double complex
+
+
+# The lines of a CSC or CSR matrix. `value` points to scalars.
+cdef struct Lines:
+    int count
+    const int* start
+    const int* index
+    const void* value
+
+
+cdef inline void* address(array) except? NULL:
+    """The data of a contiguous NumPy array, which the caller keeps alive."""
+    return <void*><size_t>array.__array_interface__["data"][0]
+
+
+cdef inline Lines view(matrix) except *:
+    """The lines of a matrix with 32-bit indices, which the caller keeps alive."""
+    cdef Lines lines
+    lines.count = len(matrix.indptr) - 1
+    lines.start = <const int*>address(matrix.indptr)
+    lines.index = <const int*>address(matrix.indices)
+    lines.value = address(matrix.data)
+    return lines
+
+
+cdef inline double magnitude(scalar x) noexcept nogil:
+    cdef double square
+    if scalar is double:
+        return fabs(x)
+    else:
+        square = x.real * x.real + x.imag * x.imag
+        if 1e-300 < square < 1e300:
+            return sqrt(square)
+        return 0.0 if x == 0 else abs(x)  # slow, but safe from overflow and underflow
+
+
+cdef inline bint any_nonzero(Py_ssize_t width, const scalar* x) noexcept nogil:
+    cdef Py_ssize_t c
+    for c in range(width):
+        if x[c] != 0:
+            return True
+    return False
+
+
+cdef inline void axpy(Py_ssize_t width, scalar a, const scalar* x, scalar* y) noexcept nogil:
+    """y += a x. Four loads before four stores let the compiler use vector instructions."""
+    cdef Py_ssize_t c = 0
+    cdef scalar y0, y1, y2, y3
+    while c + 4 <= width:
+        y0 = y[c] + a * x[c]
+        y1 = y[c + 1] + a * x[c + 1]
+        y2 = y[c + 2] + a * x[c + 2]
+        y3 = y[c + 3] + a * x[c + 3]
+        y[c] = y0
+        y[c + 1] = y1
+        y[c + 2] = y2
+        y[c + 3] = y3
+        c += 4
+    while c < width:
+        y[c] = y[c] + a * x[c]
+        c += 1
+
+
+cdef inline double noise(unsigned long long* state) noexcept nogil:
+    """The next of a fixed sequence of numbers spread over (-1, 1). It only guides guesses."""
+    state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
+    return <double>(state[0] >> 11) / 4503599627370496.0 - 1.0
+
+
+cdef inline int check_signals(long long work, long long* due) except -1 nogil:
+    """Let Ctrl-C through once in about twenty million operations."""
+    if work >= due[0]:
+        due[0] = work + 20000000
+        with gil:
+            PyErr_CheckSignals()
+    return 0

@@ -1,0 +1,237 @@
+"""The exchange loop: price a line, confirm its largest entry, and pivot on it.
+
+A pivot multiplies the factors by elementary matrices. With y = inv(A11) b and x = c inv(A11):
+
+    replace a column by b    A11 E(y)
+    replace a row by c       E(x) A11
+    border A11 with both     E([x, 1]) diag(A11, 1) E([y; s]), where s is the Schur entry
+    remove a row and column  replace the column by the row's unit vector, and ignore their slots
+"""
+
+from .common cimport Lines, check_signals, magnitude, scalar
+from .hypersparse cimport Block, clear
+from .lines cimport OUT, Kind, State, UpdatedBasis, Workspace, compute
+from .updates cimport add_eta, has_room, seat
+
+# A pivot must agree this well with its refined value. Past the first figure, updates are to blame
+# and fresh factors will tell; past the second, the pivot is rounding noise.
+cdef double UPDATED_ERROR = 1e-4
+cdef double FRESH_ERROR = 0.25
+# A11 is not bordered while its etas would hold entries this large: an exchange is due first.
+cdef double WILD = 1e6
+
+
+cdef struct Line:
+    Kind kind
+    int name
+    Block* inner
+    Block* outer
+
+
+cdef struct Outcome:
+    int priced, pivots
+    int doubts      # pivots that only fresh factors can judge
+    bint full       # the etas have no room left
+    double error    # the largest relative error of an accepted pivot
+    long long work
+
+
+cdef double largest(const State* s, Line* line, bint outer, int* name, scalar* _) noexcept nogil:
+    """The largest entry in a part of the line, and the name of the line that crosses there."""
+    cdef Block* part = line.outer if outer else line.inner
+    cdef double size, best = 0
+    cdef int k, i, crossing
+    for k in range(part.count):
+        i = part.pattern[k]
+        crossing = i if outer else s.name[1 - line.kind.side][i]
+        size = magnitude((<scalar*>part.x)[i])
+        if size > best and crossing != OUT:
+            best, name[0] = size, crossing
+    return best
+
+
+cdef long long length(const State* s, Line* line) noexcept nogil:
+    """The entries of A that `sandwich` reads when it starts from this line."""
+    cdef const int* start = s.matrix[line.kind.side].start
+    cdef long long total = 0
+    cdef int k, j
+    for k in range(line.inner.count):
+        j = s.name[1 - line.kind.side][line.inner.pattern[k]]
+        if j != OUT:
+            total += start[j + 1] - start[j]
+    return total
+
+
+cdef scalar sandwich(const State* s, Line* v, Line* u, scalar* _) noexcept nogil:
+    """u' A v in extended precision. A line stands for its inner part, and -1 at its own name."""
+    cdef const Lines* a = &s.matrix[v.kind.side]
+    cdef const int* slot = s.slot[v.kind.side]
+    cdef long double real = 0, imag = 0, dot_real, dot_imag
+    cdef scalar weight, entry, x
+    cdef int k, i, j, p
+    for k in range(-1, v.inner.count):
+        if k < 0:
+            j, weight = OUT if v.kind.unit else v.name, -1
+        else:
+            j = s.name[1 - v.kind.side][v.inner.pattern[k]]
+            weight = (<scalar*>v.inner.x)[v.inner.pattern[k]]
+        if j == OUT or weight == 0:
+            continue
+        dot_real = dot_imag = 0
+        for p in range(a.start[j], a.start[j + 1]):
+            i, entry = a.index[p], (<const scalar*>a.value)[p]
+            if slot[i] != OUT:
+                x = (<scalar*>u.inner.x)[slot[i]]
+            elif i == u.name and not u.kind.unit:
+                x = -1
+            else:
+                continue
+            if scalar is double:
+                dot_real += <long double>entry * x
+            else:
+                dot_real += <long double>entry.real * x.real - <long double>entry.imag * x.imag
+                dot_imag += <long double>entry.real * x.imag + <long double>entry.imag * x.real
+        if scalar is double:
+            real += dot_real * weight
+        else:
+            real += dot_real * weight.real - dot_imag * weight.imag
+            imag += dot_real * weight.imag + dot_imag * weight.real
+    if scalar is double:
+        return <double>real
+    else:
+        return <double>real + 1j * <double>imag
+
+
+cdef inline scalar entry_at(const State* s, Line* line, Line* cross, scalar* _) noexcept nogil:
+    if line.kind.outer and not cross.kind.unit:
+        return (<scalar*>line.outer.x)[cross.name]
+    return (<scalar*>line.inner.x)[s.slot[cross.kind.side][cross.name]]
+
+
+cdef scalar second_opinion(const State* s, Line* line, Line* cross, scalar* _) noexcept nogil:
+    """The entry where the lines cross, with only the product of their errors left in it."""
+    if line.kind.unit and cross.kind.unit:
+        # A singular A11 has no inverse to refine, and must lose a pivot all the same.
+        return entry_at(s, cross, line, _)
+    cdef long long one = length(s, line), other = length(s, cross)
+    cdef scalar value = -(sandwich(s, line, cross, _) if one <= other
+                          else sandwich(s, cross, line, _))
+    line.inner.work += min(one, other)
+    if cross.kind.unit:
+        value = value + entry_at(s, line, cross, _)
+    if line.kind.unit:
+        value = value + entry_at(s, cross, line, _)
+    return value
+
+
+cdef void pivot(State* s, Line* line, Line* cross, scalar value) noexcept nogil:
+    cdef int slot
+    cdef scalar minus = -value, one = 1
+    if line.kind.unit:
+        line, cross = cross, line
+    if not cross.kind.unit:  # grow
+        slot = s.slots
+        s.slots += 1
+        add_eta(s, line.kind.side, line.inner, slot, minus)
+        add_eta(s, cross.kind.side, cross.inner, slot, one)
+        seat(s, cross.kind.side, slot, line.name)
+        seat(s, line.kind.side, slot, cross.name)
+        return
+    slot = s.slot[cross.kind.side][cross.name]
+    add_eta(s, line.kind.side, line.inner, slot, (<scalar*>line.inner.x)[slot])
+    if line.kind.unit:  # shrink
+        seat(s, cross.kind.side, slot, OUT)
+        seat(s, line.kind.side, s.slot[line.kind.side][line.name], OUT)
+    else:
+        seat(s, cross.kind.side, slot, line.name)
+
+
+cdef void raise_bounds(const State* s, Line* cross, double* bounds, scalar* _) noexcept nogil:
+    """A pivot is the largest entry of its line, so no line grows by more than its crossing entry."""
+    cdef Block* part = cross.outer if cross.kind.outer else cross.inner
+    cdef int k, i, name
+    for k in range(part.count):
+        i = part.pattern[k]
+        name = i if cross.kind.outer else s.name[1 - cross.kind.side][i]
+        if name != OUT:
+            bounds[name] += magnitude((<scalar*>part.x)[i])
+
+
+cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, double* bounds,
+                          Outcome* outcome, scalar* _) noexcept nogil:
+    cdef bint fresh = s.factors.etas[0].count + s.factors.etas[1].count == 0
+    cdef int unused
+    cdef scalar value = second_opinion(s, line, cross, _)
+    cdef double size = magnitude(value), error = magnitude(value - entry_at(s, line, cross, _))
+    cdef bint trusted = error <= size * (FRESH_ERROR if fresh else UPDATED_ERROR)
+    if line.kind.unit and cross.kind.unit:
+        trusted = trusted or fresh
+    elif not (line.kind.unit or cross.kind.unit or fresh):
+        trusted = trusted and max(largest(s, line, False, &unused, _),
+                                  largest(s, cross, False, &unused, _)) < WILD
+    if not (trusted and size > threshold):
+        if trusted or fresh:
+            bounds[line.name] = size
+        else:
+            outcome.doubts += 1
+        return False
+    outcome.error = max(outcome.error, error / size)
+    if line.kind.unit != cross.kind.unit:
+        raise_bounds(s, cross, bounds, _)
+        bounds[cross.name] = 1  # the line that takes this one's place
+    pivot(s, line, cross, value)
+    return True
+
+
+cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double threshold,
+             double* bounds, int limit, int patience, Outcome* outcome, scalar* _) except -1 nogil:
+    cdef int misses = 0, axis = line.kind.side if line.kind.unit else 1 - line.kind.side
+    cdef long long due = 0
+    while outcome.priced < lines.shape[0] and outcome.pivots < limit and misses < patience:
+        if not has_room(s):
+            outcome.full = True
+            break
+        line.name = lines[outcome.priced]
+        outcome.priced += 1
+        if (s.slot[axis][line.name] != OUT) != line.kind.unit:
+            continue  # an earlier pivot has moved it
+        misses += 1
+        compute(s, line.kind, &line.name, 1, line.inner, line.outer, <scalar*>line.inner.x)
+        bounds[line.name] = largest(s, line, line.kind.outer, &cross.name, _)
+        if bounds[line.name] > threshold:
+            compute(s, cross.kind, &cross.name, 1, cross.inner, cross.outer,
+                    <scalar*>cross.inner.x)
+            if pivot_if_stable(s, line, cross, threshold, bounds, outcome, _):
+                outcome.pivots += 1
+                misses = 0
+            clear(cross.inner, <scalar*>cross.inner.x)
+            clear(cross.outer, <scalar*>cross.outer.x)
+        clear(line.inner, <scalar*>line.inner.x)
+        clear(line.outer, <scalar*>line.outer.x)
+        outcome.work = line.inner.work + cross.inner.work
+        check_signals(outcome.work, &due)
+    return 0
+
+
+def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double threshold,
+             double[::1] bounds, int limit, int patience):
+    """Pivot on the largest entry of each of `lines` that exceeds `threshold`.
+
+    Stops after `limit` pivots, or `patience` lines in a row without one. `bounds` receives the
+    largest entry of each line, by name; in an interpolation block it stays an upper bound.
+    """
+    # Only an interpolation block needs the crossing line's outer part, to keep `bounds`.
+    cdef Kind cross_kind = Kind(1 - kind.side, not kind.outer, not (kind.unit or kind.outer))
+    cdef Workspace one = Workspace(basis, kind, 1), other = Workspace(basis, cross_kind, 1)
+    cdef Line line = Line(kind, 0, &one.inner, &one.outer)
+    cdef Line cross = Line(cross_kind, 0, &other.inner, &other.outer)
+    cdef Outcome outcome = Outcome(0, 0, 0, False, 0, 0)
+    cdef bint real = basis.dtype.kind == "f"
+    with nogil:
+        if real:
+            run(&basis.state, &line, &cross, lines, threshold, &bounds[0], limit, patience,
+                &outcome, <double*>NULL)
+        else:
+            run(&basis.state, &line, &cross, lines, threshold, &bounds[0], limit, patience,
+                &outcome, <double complex*>NULL)
+    return outcome

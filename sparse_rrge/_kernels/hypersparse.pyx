@@ -1,0 +1,179 @@
+"""ftran and btran whose cost follows the nonzeros that they meet.
+
+A two-level bit set hands out the nonzero rows in pivot order. Unlike the depth-first search of
+Gilbert and Peierls, it stops where entries cancel, as they do all the time in networks.
+"""
+
+import numpy as np
+
+from .blas cimport trsm, unit_trsv
+from .common cimport address, any_nonzero, axpy
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static int lowest_bit(unsigned long long w) { unsigned long i; _BitScanForward64(&i, w); return i; }
+    static int highest_bit(unsigned long long w) { unsigned long i; _BitScanReverse64(&i, w); return i; }
+    #else
+    #define lowest_bit(w) __builtin_ctzll(w)
+    #define highest_bit(w) (63 - __builtin_clzll(w))
+    #endif
+    """
+    int lowest_bit(word) noexcept nogil
+    int highest_bit(word) noexcept nogil
+
+cdef word ALL = ~(<word>0)
+# A dense entry costs about this fraction of a sparse one, in the work that is counted.
+cdef int DENSE_DISCOUNT = 8
+
+
+cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *:
+    """A zero block, whose arrays live as long as `keep`."""
+    summaries = (size >> 12) + 1
+    x, pattern = np.zeros((size, width), dtype), np.empty(size, np.intc)
+    bits, summary = np.zeros(summaries * 64, np.uint64), np.zeros(summaries, np.uint64)
+    keep += [x, pattern, bits, summary]
+    return Block(address(x), width, <word*>address(bits), <word*>address(summary), summaries,
+                 <int*>address(pattern), 0, 0)
+
+
+cdef inline int next_up(const Block* b, int i) noexcept nogil:
+    """The least marked row from i on, or -1."""
+    cdef word w = b.bits[i >> 6] & (ALL << (i & 63))
+    if w:
+        return (i & ~63) + lowest_bit(w)
+    cdef int s = i >> 12
+    w = b.summary[s] & (ALL << (i >> 6 & 63) << 1)
+    while not w:
+        s += 1
+        if s == b.summaries:
+            return -1
+        w = b.summary[s]
+    i = (s << 6) + lowest_bit(w)
+    return (i << 6) + lowest_bit(b.bits[i])
+
+
+cdef inline int next_down(const Block* b, int i) noexcept nogil:
+    """The greatest marked row up to i, or -1."""
+    if i < 0:
+        return -1
+    cdef word w = b.bits[i >> 6] & (ALL >> (63 - (i & 63)))
+    if w:
+        return (i & ~63) + highest_bit(w)
+    cdef int s = i >> 12
+    w = b.summary[s] & (ALL >> (63 - (i >> 6 & 63)) >> 1)
+    while not w:
+        s -= 1
+        if s < 0:
+            return -1
+        w = b.summary[s]
+    i = (s << 6) + highest_bit(w)
+    return (i << 6) + highest_bit(b.bits[i])
+
+
+cdef void list_pattern(Block* b) noexcept nogil:
+    cdef int i = next_up(b, 0)
+    b.count = 0
+    while i >= 0:
+        b.pattern[b.count] = i
+        b.count += 1
+        i = next_up(b, i + 1)
+    b.work += b.count + b.summaries // 8 + 1
+
+
+cdef void clear(Block* b, scalar* x) noexcept nogil:
+    """Zero a block whose pattern is listed."""
+    cdef Py_ssize_t c, k, i
+    for k in range(b.count):
+        i = b.pattern[k]
+        b.bits[i >> 6] = b.summary[i >> 12] = 0
+        for c in range(b.width):
+            x[i * b.width + c] = 0
+    b.count = 0
+
+
+cdef inline void subtract(Block* b, scalar* x, Py_ssize_t j, const int* index,
+                          const scalar* value, int start, int stop) noexcept nogil:
+    """x[index] -= value * x[j]."""
+    cdef Py_ssize_t p, width = b.width
+    cdef scalar single = x[j * width]
+    if start == stop or not any_nonzero(width, x + j * width):
+        return
+    b.work += stop - start
+    if width == 1:
+        for p in range(start, stop):
+            mark(b, index[p])
+            x[index[p]] = x[index[p]] - value[p] * single
+    else:
+        for p in range(start, stop):
+            mark(b, index[p])
+            axpy(width, <scalar>-value[p], x + j * width, x + index[p] * width)
+
+
+cdef inline void divide(Py_ssize_t width, scalar* x, scalar pivot) noexcept nogil:
+    cdef Py_ssize_t c
+    if pivot != 1:
+        for c in range(width):
+            x[c] = x[c] / pivot
+
+
+cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept nogil:
+    cdef int size = f.size - f.sparse_size, stage
+    cdef Py_ssize_t i, width = b.width
+    cdef scalar* tail = x + f.sparse_size * width
+    cdef char* part
+    for stage in range(2):
+        part = b"L" if stage == side else b"U"
+        if width == 1:
+            unit_trsv(part, b"T" if side else b"N", size, <scalar*>f.dense, tail)
+        else:
+            trsm(b"R", part, b"N" if side else b"T", b"U", width, size, <scalar*>f.dense, size,
+                 tail, width)
+        if stage == 0:
+            for i in range(f.sparse_size, f.size):
+                mark(b, i)
+                divide(width, x + i * width, (<scalar*>f.diagonal)[i])
+    b.work += <long long>size * size // DENSE_DISCOUNT
+
+
+cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
+    """x = A11 \\ x on side 0, and A11' \\ x on side 1. Lists the pattern."""
+    cdef const Etas* etas = &f.etas[1 - side]
+    cdef const scalar* value = <const scalar*>etas.value
+    cdef const Lines* t
+    cdef Py_ssize_t e, i, j, p, width = b.width
+
+    for e in range(etas.count - 1, -1, -1):
+        j = etas.index[etas.start[e]]
+        for p in range(etas.start[e] + 1, etas.start[e + 1]):
+            i = etas.index[p]
+            if b.bits[i >> 6] >> (i & 63) & 1:
+                axpy(width, <scalar>-value[p], x + i * width, x + j * width)
+        if any_nonzero(width, x + j * width):
+            mark(b, j)
+            divide(width, x + j * width, value[etas.start[e]])
+    b.work += etas.start[etas.count] // 2
+
+    t, j = &f.first[side], next_up(b, 0)
+    while 0 <= j < f.sparse_size:
+        subtract(b, x, j, t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
+        divide(width, x + j * width, (<scalar*>f.diagonal)[j])
+        j = next_up(b, j + 1)
+    if 0 <= j < f.size:
+        solve_dense(f, side, b, x)
+    t, j = &f.second[side], next_down(b, f.size - 1)
+    while j >= 0:
+        subtract(b, x, j, t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
+        j = next_down(b, j - 1)
+
+    etas = &f.etas[side]
+    value = <const scalar*>etas.value
+    for e in range(etas.count):
+        p = etas.start[e]
+        j = etas.index[p]
+        if b.bits[j >> 6] >> (j & 63) & 1:
+            divide(width, x + j * width, value[p])
+            subtract(b, x, j, etas.index, value, p + 1, etas.start[e + 1])
+    b.work += etas.count // 2
+    list_pattern(b)

@@ -1,0 +1,77 @@
+"""Bring columns into the basis in a given order, each in place of one that is not yet kept."""
+
+from libc.math cimport sqrt
+
+from .common cimport axpy, check_signals, magnitude, scalar
+from .hypersparse cimport Block, clear
+from .lines cimport OUT, Kind, State, UpdatedBasis, Workspace, compute
+from .updates cimport add_eta, has_room, seat
+
+# Updated factors lose as many digits as a pivot lies below the largest entry of its column.
+cdef double SMALL_PIVOT = 1e-3
+
+
+cdef int leaving(const int* name, Block* line, const unsigned char[::1] kept,
+                 const scalar[:, ::1] probes, double tol, double* ratio) noexcept nogil:
+    """The slot of the best pivot that leaves the norm of inv(A11) under 1 / tol, or OUT."""
+    cdef const scalar* y = <scalar*>line.x
+    cdef double size, row, length = 1, best = 0
+    cdef int c, k, i, slot = OUT
+    for k in range(line.count):
+        length = max(length, magnitude(y[line.pattern[k]]))
+    for k in range(line.count):
+        i = line.pattern[k]
+        size = magnitude(y[i]) / length
+        if size > best and not kept[name[i]]:
+            row = 0
+            for c in range(probes.shape[1]):
+                row += (tol * magnitude(probes[i, c])) ** 2
+            if size > sqrt(row / probes.shape[1]):
+                best, slot = size, i
+    ratio[0] = best
+    return slot
+
+
+def admit(UpdatedBasis basis, int side, const int[::1] columns, unsigned char[::1] kept,
+          int wanted, scalar[:, ::1] probes, double tol, int limit):
+    """Mark as `kept` each of `columns` that does not depend on those kept before it.
+
+    `probes` is inv(A11) times Gaussian vectors, and is updated. Stops after `limit` exchanges,
+    or once `wanted` more are kept. Returns the columns judged, the exchanges made, whether fresh
+    factors are due, and how many are still wanted.
+    """
+    cdef Kind kind = Kind(side, False, False)
+    cdef Workspace space = Workspace(basis, kind, 1)
+    cdef State* s = &basis.state
+    cdef scalar* y = <scalar*>space.inner.x
+    cdef scalar multiplier
+    cdef int c, i, j, k, slot, judged = 0, pivots = 0
+    cdef long long due = 0
+    cdef double ratio = 1
+    cdef bint stale = False
+    with nogil:
+        while judged < columns.shape[0] and pivots < limit and wanted and not stale:
+            j = columns[judged]
+            judged += 1
+            if s.slot[1 - side][j] == OUT:
+                compute(s, kind, &j, 1, &space.inner, &space.outer, y)
+                slot = leaving(s.name[1 - side], &space.inner, kept, probes, tol, &ratio)
+                if slot != OUT and ratio < SMALL_PIVOT and s.factors.etas[side].count:
+                    judged, stale = judged - 1, True  # only fresh factors can tell it from noise
+                elif slot != OUT:
+                    for c in range(probes.shape[1]):
+                        probes[slot, c] = probes[slot, c] / y[slot]
+                    for k in range(space.inner.count):
+                        i = space.inner.pattern[k]
+                        if i != slot:
+                            multiplier = -y[i]
+                            axpy(probes.shape[1], multiplier, &probes[slot, 0], &probes[i, 0])
+                    add_eta(s, side, &space.inner, slot, y[slot])
+                    seat(s, 1 - side, slot, j)
+                    pivots += 1
+                    stale = ratio < SMALL_PIVOT or not has_room(s)
+                clear(&space.inner, y)
+                check_signals(space.inner.work, &due)
+            kept[j] = s.slot[1 - side][j] != OUT
+            wanted -= kept[j]
+    return judged, pivots, stale, wanted

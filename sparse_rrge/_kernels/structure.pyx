@@ -1,0 +1,148 @@
+"""Single passes over a compressed matrix: sizes, submatrices, transposes, repeats and blocks."""
+
+import numpy as np
+
+from libc.string cimport memcmp, memcpy
+
+from .common cimport Lines, magnitude, scalar, view
+
+
+def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] largest):
+    """Fill in each line's largest entry. Return the top 1-norm, top squared 2-norm, and their sum."""
+    cdef Py_ssize_t j, p
+    cdef double size, top, total, square, top_total = 0, top_square = 0, all_squares = 0
+    with nogil:
+        for j in range(largest.shape[0]):
+            top = total = square = 0
+            for p in range(start[j], start[j + 1]):
+                size = magnitude(value[p])
+                top = max(top, size)
+                total += size
+                square += size * size
+            largest[j] = top
+            top_total, top_square = max(top_total, total), max(top_square, square)
+            all_squares += square
+    return top_total, top_square, all_squares
+
+
+def submatrix(matrix, const scalar[::1] value, const int[::1] lines, const int[::1] position):
+    """(data, indices, indptr) of `lines`, with index i renamed position[i], or dropped if < 0."""
+    cdef Lines a = view(matrix)
+    cdef Py_ssize_t k, p, count = 0
+    for k in range(lines.shape[0]):
+        count += a.start[lines[k] + 1] - a.start[lines[k]]
+    data, indices = np.empty(count, matrix.data.dtype), np.empty(count, np.intc)
+    indptr = np.zeros(lines.shape[0] + 1, np.intc)
+    cdef scalar[::1] new_value = data
+    cdef int[::1] new_index = indices, new_start = indptr
+    count = 0
+    with nogil:
+        for k in range(lines.shape[0]):
+            for p in range(a.start[lines[k]], a.start[lines[k] + 1]):
+                new_index[count] = position[a.index[p]]
+                new_value[count] = value[p]
+                count += new_index[count] >= 0
+            new_start[k + 1] = count
+    return data[:count], indices[:count], indptr
+
+
+def transpose(matrix, const scalar[::1] value, int size):
+    """(data, indices, indptr) of the `size` lines that cross those of `matrix`, sorted."""
+    cdef Lines a = view(matrix)
+    cdef int i, j, p, q, count = a.start[a.count]
+    data, indices = np.empty(count, matrix.data.dtype), np.empty(count, np.intc)
+    indptr = np.zeros(<Py_ssize_t>size + 2, np.intc)
+    cdef scalar[::1] new_value = data
+    cdef int[::1] new_index = indices, end = indptr[1:]
+    with nogil:
+        for p in range(count):
+            end[a.index[p] + 1] += 1
+        for i in range(size):
+            end[i + 1] += end[i]
+        for j in range(a.count):
+            for p in range(a.start[j], a.start[j + 1]):
+                q = end[a.index[p]]
+                end[a.index[p]] = q + 1
+                new_index[q], new_value[q] = j, value[p]
+    return data, indices, indptr[:size + 1]
+
+
+def distinct_lines(matrix):
+    """A mask of the lines that repeat no earlier one. Indices must be sorted."""
+    cdef Lines a = view(matrix)
+    cdef size_t itemsize = matrix.data.itemsize
+    cdef const char* value = <const char*>a.value
+    cdef unsigned long long key, bits, buckets = 2 * <unsigned long long>a.count + 1
+    cdef Py_ssize_t j, p, length, other
+    mask = np.ones(a.count, np.bool_)
+    cdef unsigned char[::1] distinct = mask.view(np.uint8)
+    cdef int[::1] table = np.full(buckets, -1, np.intc)
+    with nogil:
+        for j in range(a.count):
+            key, length = 0, a.start[j + 1] - a.start[j]
+            for p in range(a.start[j], a.start[j + 1]):
+                memcpy(&bits, value + p * itemsize, 8)
+                key = (key + a.index[p] + (bits >> 32)) * 0x9E3779B97F4A7C15ULL + 1
+            key = (key >> 16) % buckets
+            other, p = table[key], a.start[j]
+            if (other >= 0 and a.start[other + 1] - a.start[other] == length
+                    and memcmp(a.index + p, a.index + a.start[other], length * sizeof(int)) == 0
+                    and memcmp(value + p * itemsize, value + a.start[other] * itemsize,
+                               length * itemsize) == 0):
+                distinct[j] = False
+            else:
+                table[key] = j  # A collision only lets a repeat through, which elimination cancels.
+    return mask
+
+
+cdef inline int root(int* parent, int i) noexcept nogil:
+    while parent[i] != i:
+        parent[i] = parent[parent[i]]
+        i = parent[i]
+    return i
+
+
+def blocks(matrix, int size):
+    """Label each of the `size` indices by the least index that a chain of lines joins it to."""
+    cdef Lines a = view(matrix)
+    labels = np.arange(size, dtype=np.intc)
+    cdef int[::1] parent = labels
+    cdef int i, j, p, first, other
+    with nogil:
+        for j in range(a.count):
+            for p in range(a.start[j] + 1, a.start[j + 1]):
+                first, other = root(&parent[0], a.index[p - 1]), root(&parent[0], a.index[p])
+                parent[max(first, other)] = min(first, other)
+        for i in range(size):
+            parent[i] = parent[parent[i]]
+    return labels
+
+
+def find_diagonal(matrix, scalar[::1] diagonal, int[::1] place):
+    """Fill in the diagonal and where it is stored. Return whether only empty lines lack it."""
+    cdef Lines a = view(matrix)
+    cdef int j, p
+    for j in range(a.count):
+        for p in range(a.start[j], a.start[j + 1]):
+            if a.index[p] == j:
+                diagonal[j], place[j] = (<const scalar*>a.value)[p], p
+                break
+        else:
+            if a.start[j] < a.start[j + 1]:
+                return False
+    return True
+
+
+def off_diagonal_sizes(matrix, const scalar[::1] value, const double[::1] roots):
+    """How many of the ratios |a_ij| / (roots_i roots_j), i != j, are near or above 1; the largest."""
+    cdef Lines a = view(matrix)
+    cdef int j, p, count = 0
+    cdef double ratio, largest = 0
+    with nogil:
+        for j in range(a.count):
+            for p in range(a.start[j], a.start[j + 1]):
+                if a.index[p] != j:
+                    ratio = magnitude(value[p]) / (roots[a.index[p]] * roots[j])
+                    count += ratio > 0.999
+                    largest = max(largest, ratio)
+    return count, largest

@@ -1,0 +1,106 @@
+"""`lstsq`."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparse_rrge._arguments import Backend, Method, Seed, check_choice
+from sparse_rrge._core import reveal
+from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.compressed import names
+from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.local import BOTH
+from sparse_rrge._core.matrix import largest_entry, norm
+from sparse_rrge._core.projection import Projector, Pseudoinverse
+from sparse_rrge._input import as_csc, check_array
+from sparse_rrge._problem import scale_array, scale_number, solving
+from sparse_rrge._records import LstsqResult
+
+# The error of an iterative projection, relative to the vector projected: a few rounding errors.
+ACCURACY = 1e-15
+
+
+def lstsq(
+    A: Any,
+    b: Any,
+    tol: float | None = None,
+    *,
+    rtol: float | None = None,
+    solution: Literal["minimum-norm", "basic"] = "minimum-norm",
+    method: Method = "auto",
+    backend: Backend = "auto",
+    workers: int | None = None,
+    rng: Seed = 0,
+    progress: bool = False,
+) -> LstsqResult:
+    """An x that minimizes ``‖A @ x - b‖``, for A of any shape and rank.
+
+    Parameters
+    ----------
+    A, tol, rtol
+        As in `matrix_rank`. What lies under the tolerance counts as zero.
+    b : array_like, shape (m,) or (m, k)
+        One right-hand side, or one in each column.
+    solution : "minimum-norm" or "basic"
+        The shortest x, as NumPy's; or one that is zero outside an independent set of columns.
+    method, backend, workers, rng, progress
+        As in `rrge`.
+
+    Returns
+    -------
+    LstsqResult
+        `x`, `rank` and `residual_norm`.
+
+    Raises
+    ------
+    NumericalError
+        If the iteration does not converge.
+
+    Examples
+    --------
+    >>> import sparse_rrge as sr
+    >>> fit = sr.lstsq([[1, 1], [1, 1]], [1, 3])
+    >>> fit.x.round(12).tolist(), fit.rank, round(fit.residual_norm**2, 12)
+    ([1.0, 1.0], 1, 2.0)
+    """
+    check_choice("solution", solution, ("minimum-norm", "basic"))
+    if sp.issparse(b):
+        b = as_csc(b, "b").toarray() if b.ndim == 2 else b.toarray()
+    b = check_array(b, "b").array
+    with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
+        matrix, exponent, tolerance, context, _ = problem
+        m, n = matrix.shape
+        if b.ndim not in (1, 2) or len(b) != m:
+            raise ValueError(f"b must have shape ({m},) or ({m}, k), as A has {m} rows, not {b.shape}")
+        revealed = reveal.by_tolerance(matrix, tolerance, context, BOTH)
+        context.begin("projecting")
+        sides = b[:, None] if b.ndim == 1 else b
+        # Each right-hand side gets a unit of its own, and a real matrix takes two real parts.
+        units = [math.frexp(largest_entry(side))[1] for side in sides.T]
+        scaled = np.empty(sides.shape, np.result_type(matrix.dtype, b.dtype))
+        for k, unit in enumerate(units):
+            scaled[:, k] = scale_array(sides[:, k], -unit)
+        parts = _solve(revealed.basis, scaled.view(matrix.dtype), solution == "basic")
+        x, residual = (part.view(scaled.dtype) for part in parts)
+        lengths = np.empty(len(units))
+        for k, unit in enumerate(units):
+            scale_array(x[:, k], unit - exponent, in_place=True)
+            lengths[k] = scale_number(norm(residual[:, k].copy()), unit)
+    if not np.isfinite(x).all():
+        raise NumericalError("the solution is too large for a float")
+    problem.warn_if_ambiguous(revealed)
+    if b.ndim == 1:
+        return LstsqResult(x.reshape(n), revealed.basis.size, float(lengths[0]))
+    return LstsqResult(x, revealed.basis.size, lengths)
+
+
+def _solve(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The solution and its residual."""
+    right = None if basic else Projector(basis, ACCURACY)
+    inverse = Pseudoinverse(basis, right, Projector(basis.T, ACCURACY))
+    x = np.ascontiguousarray(inverse.apply(b))
+    if not inverse.converged:
+        raise NumericalError("the iteration for the least-squares solution did not converge")
+    return x, b - basis.matrix.multiply(names(len(b)), x)

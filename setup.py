@@ -20,7 +20,7 @@ if sys.platform == "win32":
 elif CHECKED:
     flags = ["-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"]
 else:
-    flags = ["-O2", "-g0"]
+    flags = ["-O3", "-g0"]
 
 
 def extension(name: str, source: Path) -> Extension:

@@ -102,7 +102,7 @@ def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
     basis, _, _ = interpolate(basis, (Block.COLUMNS,), 2.0, tolerance.low)
     context.begin("solving for null vectors")
     if orthonormal:
-        return projection.orthonormal(basis.null_vectors(np.eye(nullity, dtype=matrix.dtype)))
+        return projection.orthonormal(basis.null_basis())
     return _sparse_null_vectors(basis)
 
 

@@ -9,6 +9,7 @@ from sparse_rrge._core.backends import Factors
 from sparse_rrge._core.compressed import complement
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import Matrix
+from sparse_rrge._kernels.products import scatter
 
 
 class Block(Enum):
@@ -82,7 +83,14 @@ class Basis:
     def null_vectors(self, w: np.ndarray) -> np.ndarray:
         """[−Y; I] w, in the column order of A."""
         x = self.spread(self.other_cols, w)
-        x[self.cols] = -self.ftran(self.matrix.multiply(self.rows, x))
+        scatter(self.cols, self.ftran(self.matrix.multiply(self.rows, x)), -1, x)
+        return x
+
+    def null_basis(self) -> np.ndarray:
+        """[−Y; I] itself, dense."""
+        positions = np.arange(len(self.other_cols))
+        x = self.spread(self.cols, -self.columns(Block.COLUMNS, positions))
+        x[self.other_cols, positions] = 1
         return x
 
     def schur(self, x: np.ndarray) -> np.ndarray:
@@ -91,10 +99,13 @@ class Basis:
         [−X, I] A x equals S w whatever x[cols] is. So the errors of the two solves multiply.
         """
         residual = self.matrix.multiply_accurately(np.concatenate([self.rows, self.other_rows]), x)
-        return residual[self.size :] - self.product(Block.ROWS, residual[: self.size])
+        correction = self.product(Block.ROWS, residual[: self.size])
+        return np.subtract(residual[self.size :], correction, out=correction)
 
     def columns(self, block: Block, positions: np.ndarray) -> np.ndarray:
         """Some columns of a block, dense."""
+        if block is Block.COLUMNS:
+            return self.ftran(self.matrix.submatrix(self.rows, self.other_cols[positions]))
         w = np.zeros((self.shape(block)[1], len(positions)), self.matrix.dtype)
         w[positions, np.arange(len(positions))] = 1
         return self.product(block, w)
@@ -102,5 +113,5 @@ class Basis:
     def spread(self, cols: np.ndarray, w: np.ndarray) -> np.ndarray:
         """Vectors with an entry for every column of A: w at `cols`, and zero elsewhere."""
         x = np.zeros((self.matrix.shape[1], w.shape[1]), self.matrix.dtype)
-        x[cols] = w
+        scatter(cols, np.ascontiguousarray(w, x.dtype), 1, x)
         return x

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.compressed import names
 from sparse_rrge._core.factorize import refactorize
 from sparse_rrge._core.limits import Bound, Goal, Priced
@@ -58,11 +59,9 @@ def column_maxima(basis: Basis, block: Block, positions: np.ndarray) -> np.ndarr
 def _block(basis: Basis, block: Block) -> np.ndarray:
     assert isinstance(basis.matrix, DenseMatrix)
     height, width = basis.shape(block)
-    if block is Block.COLUMNS:
-        return basis.ftran(basis.matrix.array[basis.rows].take(basis.other_cols, axis=1))
     if block is Block.SCHUR and basis.size == 0:
         return basis.matrix.array
-    if block is Block.ROWS or height < width:
+    if block is Block.ROWS or (block is Block.SCHUR and height < width):
         return _block(basis.T, block.T).T
     return basis.columns(block, np.arange(width))
 
@@ -88,7 +87,7 @@ def _exchange_columns(basis: Basis, Y: np.ndarray, limit: float, most: int) -> t
             change[:, place >= 0] = panel[:, place[place >= 0]]
             change[-1 - place[place < 0], np.flatnonzero(place < 0)] = 1
             change[changed, np.arange(len(changed))] -= 1
-            Y += change @ Y[changed]
+            Y += matmul(change, Y[changed])
         Y[:, worst], nonbasic[worst] = panel, entering
     return basic.astype(np.intc), pivots
 

@@ -17,6 +17,8 @@ from sparse_rrge._core.tolerance import Tolerance
 DOUBT = 2.0
 # Projections that take more iterations than this wait until exchanges have improved the basis.
 PROJECTION_ITERATIONS = 300
+# Power steps that are worth trying before a sharper test.
+QUICK_STEPS = 5
 
 
 class Evidence:
@@ -33,17 +35,19 @@ class Evidence:
         if not self.inverse.at_most(1 / (DOUBT * self.tolerance.high)):
             return True
         limit = max(self.tolerance.low, self.tolerance.noise) / DOUBT
-        if self.schur.at_most(limit):
+        if self.schur.at_most(limit, QUICK_STEPS):
             return False
-        return self.schur.blurred(limit) or self.schur.estimate(3) > self.tolerance.gross
+        return self.schur.blurred(limit) or self.schur.estimate(2) > self.tolerance.gross
 
     def is_clear(self) -> bool:
         """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt."""
         loose = self.tolerance.low / DOUBT, DOUBT * self.tolerance.high
-        if self.inverse.at_most(1 / loose[1]) and self.schur.at_most(loose[0]):
+        if self.inverse.at_most(1 / loose[1]) and self.schur.at_most(loose[0], QUICK_STEPS):
             return True
         tol = self.tolerance.value
-        return self.inverse.at_most(1 / (DOUBT * tol)) and self.next_at_most(tol / DOUBT)
+        return self.inverse.at_most(1 / (DOUBT * tol)) and (
+            self.schur.at_most(tol / DOUBT, 2 * QUICK_STEPS) or self._projected_at_most(tol / DOUBT)
+        )
 
     def is_clear_below_noise(self) -> bool:
         """The same for a tolerance so small that backward stability proves nothing."""
@@ -63,16 +67,14 @@ class Evidence:
             and self.schur.at_most(DOUBT * tol)
         )
 
-    def next_at_most(self, limit: float, iterations: int | None = PROJECTION_ITERATIONS) -> bool:
-        """Whether σ_k+1 can be shown not to exceed `limit`."""
-        if self.schur.at_most(limit):
-            return True
+    def _projected_at_most(self, limit: float) -> bool:
+        """Whether A on its approximate null spaces shows that σ_k+1 does not exceed `limit`."""
         if self.schur.blurred(limit) or not self.schur.lower < math.inf:
             return False
         height, width = self.basis.shape(Block.SCHUR)
         basis = self.basis if width <= height else self.basis.T
-        accuracy = min(1e-3, limit / self.schur.estimate(4) / 100)
-        right = Projector(basis, accuracy, iterations)
+        accuracy = min(1e-3, limit / self.schur.estimate(2) / 100)
+        right = Projector(basis, accuracy, PROJECTION_ITERATIONS)
         one_sided = schur_between(right, None)
         if right.converged and one_sided.at_most(limit) and right.converged:
             return True
@@ -84,6 +86,6 @@ class Evidence:
             return False
         if not self.inverse.at_most(1 / (outer + 8 * outer * (outer / limit))):
             return False
-        left = Projector(basis.T, accuracy, iterations)
+        left = Projector(basis.T, accuracy, PROJECTION_ITERATIONS)
         inner = schur_between(right, left)
         return left.converged and inner.at_most(7 / 8 * limit) and left.converged and right.converged

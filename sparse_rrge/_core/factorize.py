@@ -8,20 +8,17 @@ from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.compressed import complement
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.elimination import (
-    LOOSE,
-    STRICT,
-    eliminate,
-    eliminate_dense,
-    singletons,
-)
+from sparse_rrge._core.crash.elimination import LOOSE, STRICT, eliminate, eliminate_dense
 from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.crash.singletons import singletons
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
 from sparse_rrge._core.tolerance import EPS
 
 # SuperLU's own ordering is quicker than ours up to here, and fills in far more beyond.
 SMALL_NUCLEUS = 300
+# A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
+PRINCIPAL_SHARE = 0.99
 # Each attempt to mend a singular A11 drops pivots this much larger than the last.
 FLOOR_GROWTH, ATTEMPTS = 1e3, 4
 
@@ -33,7 +30,7 @@ def factorize(
     rows, cols, leading = pivots
     context.factorizations += len(rows) > 0
     if isinstance(matrix, DenseMatrix):
-        A11 = matrix.array[rows].take(cols, axis=1)
+        A11 = matrix.submatrix(rows, cols)
         return Basis(matrix, rows, cols, DenseFactors(A11), context)
     if leading < len(rows) and pivoting is Pivoting.GIVEN:
         rows, cols, leading = _shrink_nucleus(matrix, pivots, diagonal=True)
@@ -76,6 +73,11 @@ def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
                 return factorize_principal(matrix, row_set if same_columns else column_set, context)
             except Singular:
                 pass
+    if basis.factors.symmetric:
+        common = np.intersect1d(rows, cols, assume_unique=True)
+        if len(common) >= PRINCIPAL_SHARE * len(rows):
+            paired = (np.concatenate([common, np.setdiff1d(x, common)]) for x in (rows, cols))
+            return factorize_or_mend(matrix, Pivots(next(paired), next(paired)), context, Pivoting.SYMMETRIC)
     return factorize_any(matrix, rows, cols, context)
 
 
@@ -112,7 +114,7 @@ def factorize_or_mend(
             cause = error
         rows, cols, _ = pivots
         if isinstance(matrix, DenseMatrix):
-            inner = eliminate_dense(np.asfortranarray(matrix.array[np.ix_(rows, cols)]), floor)
+            inner = eliminate_dense(matrix.submatrix(rows, cols).T, floor).T
         else:
             A11 = SparseMatrix.of(matrix.by_columns.submatrix(rows, cols))
             inner = eliminate(A11, floor, STRICT, context)
@@ -124,7 +126,7 @@ def _shrink_nucleus(matrix: SparseMatrix, pivots: Pivots, diagonal: bool) -> Piv
     """Move the singletons of the nucleus to the leading part; with `diagonal`, only its pivots."""
     rows, cols, leading = pivots
     nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
-    found, _, _ = singletons(SparseMatrix.of(nucleus), 0.0, 0.0, diagonal)
+    found = singletons(SparseMatrix.of(nucleus), 0.0, 0.0, diagonal).pivots
     size = len(rows) - leading
     rest = Pivots(complement(found.rows, size), complement(found.cols, size))
     inner = found.then(rest).within(rows[leading:], cols[leading:])

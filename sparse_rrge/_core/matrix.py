@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.compressed import Compressed
 from sparse_rrge._kernels import products, structure
 
@@ -52,16 +53,19 @@ class SparseMatrix:
 
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x."""
-        out = np.zeros((len(rows), x.shape[1]), self.dtype)
+        out = np.empty((len(rows), x.shape[1]), self.dtype)
         products.multiply(self.by_rows, rows, x, out)
         return out
 
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x, for a product in which nearly everything cancels."""
-        out = np.zeros((len(rows), x.shape[1]), self.dtype)
-        rest = np.empty(x.shape[1], self.dtype)
-        products.multiply_split(self.by_rows, rows, *_split(x), ROUNDER, out, rest)
+        out = np.empty((len(rows), x.shape[1]), self.dtype)
+        rounders = _rounder(self.sizes.largest, x), _rounder(largest_entry(x), x)
+        products.multiply_split(self.by_rows, rows, x, *rounders, out)
         return out
+
+    def submatrix(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        return self.by_columns.submatrix(rows, cols).to_scipy().toarray(order="C")
 
     def sparse(self) -> "SparseMatrix":
         return self
@@ -76,27 +80,28 @@ class DenseMatrix:
 
     @classmethod
     def of(cls, array: np.ndarray) -> "DenseMatrix":
-        size = np.abs(array)
-        largest = size.max(initial=0)
-        norms = size.sum(0).max(initial=0) * size.sum(1).max(initial=0)
-        size *= size
-        columns, rows = size.sum(0), size.sum(1)
-        line = max(columns.max(initial=0), rows.max(initial=0))
-        return cls(array, _sizes(largest, line, rows.sum(), norms), [], False)
+        """From an array that is contiguous in either order."""
+        sizes = structure.dense_sizes(array if array.flags.c_contiguous else array.T)
+        return cls(array, _sizes(*sizes), [], False)
 
     @property
     def T(self) -> "DenseMatrix":
         return DenseMatrix(self.array.T, self.sizes, self._parts, not self._flip)
 
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
-        return (self.array @ x)[rows]
+        return matmul(self.array, x)[rows]
 
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         if not self._parts:
             self._parts[:] = _split(self.array.T if self._flip else self.array, self.sizes.largest)
         leading, rest = (part.T if self._flip else part for part in self._parts)
         head, tail = _split(x)
-        return (leading @ head + (self.array @ tail + rest @ head))[rows]
+        return (matmul(leading, head) + (matmul(self.array, tail) + matmul(rest, head)))[rows]
+
+    def submatrix(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        if self.array.flags.c_contiguous:
+            return self.array.take(rows, axis=0).take(cols, axis=1)
+        return np.ascontiguousarray(self.array.T.take(cols, axis=0).take(rows, axis=1).T)
 
     def sparse(self) -> SparseMatrix:
         return SparseMatrix.of(Compressed.from_dense(self.array))
@@ -121,7 +126,7 @@ def norm(x: np.ndarray) -> float:
     top = largest_entry(flat)
     if not 0 < top < math.inf:
         return 0.0 if top == 0 else math.inf
-    return top * float(np.linalg.norm(flat / top))
+    return top * norm(flat / top)
 
 
 def _sizes(largest: float, longest_line: float, squares: float, norms: float) -> Sizes:
@@ -129,10 +134,14 @@ def _sizes(largest: float, longest_line: float, squares: float, norms: float) ->
     return Sizes(float(largest), low, max(low, math.sqrt(min(squares, norms))))
 
 
+def _rounder(largest: float, like: np.ndarray) -> complex:
+    rounder = math.ldexp(ROUNDER, min(math.frexp(largest)[1], 900))
+    return rounder * (1 + 1j) if like.dtype.kind == "c" else rounder
+
+
 def _split(x: np.ndarray, largest: float | None = None) -> tuple[np.ndarray, np.ndarray]:
     """x = head + tail, where the entries of head are short and lie on one grid."""
-    exponent = math.frexp(largest_entry(x) if largest is None else largest)[1]
-    rounder = math.ldexp(ROUNDER, min(exponent, 900)) * (1 + 1j if x.dtype.kind == "c" else 1)
+    rounder = _rounder(largest_entry(x) if largest is None else largest, x)
     head = x + rounder
     head -= rounder
     return head, x - head

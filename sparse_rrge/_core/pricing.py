@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.compressed import where
 from sparse_rrge._core.limits import Bound, Goal, Priced
 from sparse_rrge._core.probes import LINE_PROBES, NORM_PROBES, column_norms, margin
-from sparse_rrge._core.updated import Exchanger
+from sparse_rrge._core.updated import WIDE, Exchanger, Plan
 
 # A block with no more lines than this is computed whole: that costs what probing it would.
 FEW_LINES = 8
@@ -17,7 +18,9 @@ ROUND_RANGE = 1e-3
 # A round that follows the probes ends after this many lines in a row without a pivot.
 PATIENCE = 16
 # Exact scans of an interpolation block come back to the caller, who looks for cycles, this often.
-SCAN_ROUNDS = 50
+SWEEPS = 50
+# The work of a sweep between two rounds of exchanges. It doubles whenever none was needed.
+LEAST_SHARE = 2e6
 
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
@@ -47,66 +50,91 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
 
     names = basis.lines(block)[suspect][np.argsort(-sizes[suspect], kind="stable")]
     exchanger, bounds = Exchanger(basis), np.zeros(max(basis.matrix.shape))
-    if not _pivot_near_the_top(exchanger, block, names, limit, bounds, goal.most) and goal.exact:
-        bounds[names] = exchanger.scan(block, False, names)
+    plan = exchanger.plan(block, False, names[:4])
+    if not _pivot_near_the_top(exchanger, plan, names, limit, bounds, goal.most) and goal.exact:
+        bounds[names] = exchanger.scan(exchanger.plan(block, False, names), names)
         names = _worst_first(names, bounds, limit)
-        exchanger.exchange(block, False, names, limit, bounds, goal.most, len(names))
+        exchanger.exchange(plan, names, limit, bounds, goal.most, len(names))
     if exchanger.pivots:
         return Priced(exchanger.finish(), exchanger.pivots, None)
     return Priced(basis, 0, Bound(max(cleared, float(bounds.max())), probed))
 
 
 def column_maxima(basis: Basis, block: Block, positions: np.ndarray) -> np.ndarray:
-    return Exchanger(basis).scan(block, False, basis.lines(block)[positions])
+    exchanger, names = Exchanger(basis), basis.lines(block)[positions]
+    return exchanger.scan(exchanger.plan(block, False, names), names)
 
 
 def _pivot_near_the_top(
-    exchanger: Exchanger,
-    block: Block,
-    names: np.ndarray,
-    limit: float,
-    bounds: np.ndarray,
-    most: int,
+    exchanger: Exchanger, plan: Plan, names: np.ndarray, limit: float, bounds: np.ndarray, most: int
 ) -> int:
-    top = float(exchanger.scan(block, False, names[:4]).max())
+    top = float(exchanger.scan(plan, names[:2]).max())
     threshold = max(limit, ROUND_RANGE * top) if top < math.inf else limit
-    pivots = exchanger.exchange(block, False, names, threshold, bounds, most, PATIENCE)
+    pivots = exchanger.exchange(plan, names, threshold, bounds, most, PATIENCE)
     if not pivots and threshold > limit:  # the top was rounding noise
-        pivots = exchanger.exchange(block, False, names, limit, bounds, most, PATIENCE)
+        pivots = exchanger.exchange(plan, names, limit, bounds, most, PATIENCE)
     return pivots
 
 
 def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     """Scan every line from the cheaper side, then only those that an exchange has touched."""
     exchanger = Exchanger(basis)
-    views = [(basis.lines(block), block, False), (basis.T.lines(block.T), block.T, True)]
-    views = [(np.sort(names), kind, flip) for names, kind, flip in views]
-    if len(views[0][0]) > 256:
-        views.sort(key=lambda view: exchanger.cost(view[1], view[2], view[0]))
-    names, block, flip = views[0]
+    plan, names = _cheaper_side(exchanger, block)
     # The lines are the rows in A11, or else the columns outside it.
-    unit = block.value[0]
-    axis = int(not unit) ^ flip
+    inside = plan.block.value[0]
+    axis = int(not inside) ^ plan.flip
     bounds = np.zeros(basis.matrix.shape[axis])
-    for _ in range(SCAN_ROUNDS):
-        bounds[names] = exchanger.scan(block, flip, names)
-        names = _worst_first(names, bounds, limit)
-        if not len(names) or not exchanger.exact:
+    bounds[names], share = math.inf, LEAST_SHARE
+    for _ in range(SWEEPS):
+        before = exchanger.pivots
+        while len(names) and exchanger.exact:
+            count = WIDE * math.ceil(share / (WIDE * (1 + plan.work)))
+            part, names = names[:count], names[count:]
+            part = part[exchanger.holds(axis, part) == inside]
+            bounds[part] = exchanger.scan(plan, part)
+            found = _exchange_worst(exchanger, plan, _worst_first(part, bounds, limit), limit, bounds)
+            share = max(LEAST_SHARE, share / 2) if found else 2 * share
+        names = where(bounds > limit)
+        if exchanger.pivots == before or not len(names) or not exchanger.exact:
             break
-        threshold = max(limit, ROUND_RANGE * min(bounds[names[0]], 1e300))
-        everything = len(names)
-        if not exchanger.exchange(block, flip, names, threshold, bounds, everything, everything):
-            if not exchanger.exchange(block, flip, names, limit, bounds, everything, everything):
-                break
-        if not exchanger.exact:
-            break
-        current = exchanger.members(axis) == unit
-        bounds[~current] = 0
-        names = np.flatnonzero(bounds > limit).astype(np.intc)
-    basis = exchanger.finish()
-    largest = float(bounds.max())
+        plan = exchanger.plan(plan.block, plan.flip, names)
+        names = _worst_first(names, bounds, limit) if plan.width > 1 else names
+    basis, largest = exchanger.finish(), float(bounds.max())
     settled = not exchanger.pivots or (exchanger.exact and largest <= limit)
     return Priced(basis, exchanger.pivots, Bound(largest) if settled else None)
+
+
+def _cheaper_side(exchanger: Exchanger, block: Block) -> tuple[Plan, np.ndarray]:
+    basis = exchanger.basis
+    names, others = np.sort(basis.lines(block)), np.sort(basis.T.lines(block.T))
+    plan = exchanger.plan(block, False, names)
+    if len(names) > 8 * WIDE:
+        other = exchanger.plan(block.T, True, others)
+        # A sample misses the few long lines that make up most of the work of the other side.
+        if 2 * other.work * len(others) < plan.work * len(names):
+            return other, others
+    return plan, names
+
+
+def _exchange_worst(
+    exchanger: Exchanger, plan: Plan, names: np.ndarray, limit: float, bounds: np.ndarray
+) -> int:
+    """A few pivots mend many lines. So the rest are scanned again once single ones show that."""
+    before = exchanger.pivots
+    for _ in range(SWEEPS):
+        if not len(names):
+            break
+        patience = len(names) if plan.width == 1 else 3
+        threshold = max(limit, ROUND_RANGE * min(bounds[names[0]], 1e300))
+        if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):
+            exchanger.exchange(plan, names, limit, bounds, len(names), len(names))
+            break
+        if plan.width == 1 or not exchanger.exact:
+            break
+        names = names[bounds[names] > limit]
+        bounds[names] = exchanger.scan(plan, names)
+        names = _worst_first(names, bounds, limit)
+    return exchanger.pivots - before
 
 
 def _worst_first(names: np.ndarray, bounds: np.ndarray, limit: float) -> np.ndarray:

@@ -50,13 +50,18 @@ class Norm:
         self.lower, self.upper, self.steps = 0.0, 0.0, 0
         self._done = size == 0
         if size:
-            self._x = gaussian(size, NORM_PROBES, basis)
-            self._log = math.log(margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context))
+            if size <= NORM_PROBES:
+                self._x, factor = np.eye(size, dtype=basis.matrix.dtype), 1.0
+            else:
+                self._x = gaussian(size, NORM_PROBES, basis)
+                factor = margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context)
             self._length, self.upper = norm(self._x), math.inf
-            self._log += math.log(self._length)
+            self._log = math.log(factor * self._length)
             self.step()
 
     def step(self) -> None:
+        if self.steps:  # the last image, as a unit block for the transpose
+            self._x, self._length = (self._x / self._length).conj(), 1.0
         y = self._operators[self.steps % 2](self._x)
         length = norm(y)
         growth = length / self._length
@@ -68,12 +73,14 @@ class Norm:
             return
         self._log += math.log(growth)
         self.upper = max(self.lower, min(self.upper, math.exp(min(self._log / self.steps, 700))))
-        y /= length
-        self._x, self._length, self._done = y.conj(), 1.0, self.steps >= MOST_STEPS
+        self._x, self._length, self._done = y, length, self.steps >= MOST_STEPS
 
-    def at_most(self, limit: float) -> bool:
-        """Whether the norm can be shown not to exceed `limit`."""
+    def at_most(self, limit: float, steps: int = MOST_STEPS) -> bool:
+        """Whether the norm can be shown not to exceed `limit`, within so many steps in all."""
         while self.lower <= limit < self.upper and not self._done:
+            best = self._log + (steps - self.steps) * math.log(self.lower)
+            if self.steps >= steps or best > steps * math.log(limit):
+                break  # it could not get there even if the growth stayed as it is
             self.step()
         return self.upper <= limit
 
@@ -100,11 +107,11 @@ class InverseNorm(Norm):
     def step(self) -> None:
         probes = self._x
         super().step()
-        if self.steps == 1 and 0 < self.lower < math.inf:
-            basis, length = self._basis, self.lower * norm(probes)
-            image = basis.matrix.multiply(basis.rows, basis.spread(basis.cols, self._x.conj()))
-            self.residual = norm(probes - length * image)
-            self.backward_error = self.residual / length
+        basis = self._basis
+        if self.steps == 1 and 0 < self.lower < math.inf and not basis.factors.triangular:
+            probes -= basis.matrix.multiply(basis.rows, basis.spread(basis.cols, self._x))
+            self.residual = norm(probes)
+            self.backward_error = self.residual / self._length
 
 
 class SchurNorm(Norm):
@@ -131,8 +138,8 @@ class SchurNorm(Norm):
         """Whether the interpolation blocks are too large for S to be compared with `limit`."""
         return 16 * self.error > limit
 
-    def at_most(self, limit: float) -> bool:
-        return not self.blurred(limit) and super().at_most(limit)
+    def at_most(self, limit: float, steps: int = MOST_STEPS) -> bool:
+        return not self.blurred(limit) and super().at_most(limit, steps)
 
 
 def column_norms(basis: Basis, block: Block, probes: int) -> np.ndarray:

@@ -9,10 +9,11 @@ import numpy as np
 import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.blas import matmul
 
 # An orthonormal basis is computed outright if its QR factorization takes at most this many
-# multiplications, or this many for each entry of A and of the factors, within this many cells.
-DIRECT_WORK, DIRECT_WORK_PER_ENTRY, DIRECT_CELLS = 2e9, 2000.0, 2e8
+# multiplications, or this many for each entry of A, within this many cells.
+DIRECT_WORK, DIRECT_WORK_PER_ENTRY, DIRECT_CELLS = 2e10, 2000.0, 2e8
 
 
 class Projector:
@@ -35,7 +36,7 @@ class Projector:
     def null_part(self, x: np.ndarray) -> np.ndarray:
         if self._vectors is None:
             return x - self._residual(x)
-        part = self._vectors @ (self._vectors.conj().T @ x)
+        part = matmul(self._vectors, matmul(self._vectors.T, x.conj()).conj())
         return part if self._spans_null_space else x - part
 
     def range_part(self, x: np.ndarray) -> np.ndarray:
@@ -44,7 +45,7 @@ class Projector:
     def _spanning_vectors(self, count: int) -> np.ndarray:
         basis, identity = self.basis, np.eye(count, dtype=self.basis.matrix.dtype)
         if self._spans_null_space:
-            return basis.null_vectors(identity)
+            return basis.null_basis()
         vectors = basis.spread(basis.cols, identity)  # [I; Yᴴ]
         vectors[basis.other_cols] = basis.T.product(Block.ROWS, identity).conj()
         return vectors

@@ -8,15 +8,18 @@ import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash import mesh
+from sparse_rrge._core.crash import mesh, sketch
 from sparse_rrge._core.crash.elimination import (
     DENSE_NOISE,
     LOOSE,
     STRICT,
+    OverBudget,
     eliminate,
     eliminate_dense,
+    finish,
 )
 from sparse_rrge._core.crash.pivots import Pivots
+from sparse_rrge._core.crash.singletons import set_aside, singletons
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import (
@@ -26,7 +29,7 @@ from sparse_rrge._core.factorize import (
     logical_basis,
 )
 from sparse_rrge._core.limits import Goal
-from sparse_rrge._core.matrix import DenseMatrix, Matrix
+from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
 from sparse_rrge._core.maxvolume import maximize_volume
 from sparse_rrge._core.tolerance import Tolerance
 
@@ -36,49 +39,74 @@ Start = Literal["crash", "logical"] | Pivots
 GROSS_INTERPOLATION = 1e3
 # A guess gives way to the next after this many pivots, and one more for this many of its own.
 REPAIR_PIVOTS, PIVOTS_PER_REPAIR = 50, 20
+UNLIMITED = sys.maxsize
+# Once Markowitz's rule has read this many entries for each of the matrix, it is cheaper to
+# complete a triangular guess.
+FILL_BUDGET = 60.0
 
 
 def rough_basis(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Evidence:
     """A basis with sound factors, in whose tableau probes find nothing grossly too large."""
-    for basis, last in guesses(matrix, tolerance, start, context):
+    for basis, most in guesses(matrix, tolerance, start, context):
         context.begin("checking the basis")
         evidence = Evidence(basis, tolerance)
         if not evidence.is_gross():
             break
         context.begin("repairing the basis")
-        most = sys.maxsize if last else REPAIR_PIVOTS + basis.size // PIVOTS_PER_REPAIR
         before = context.pivots
         basis, _ = maximize_volume(evidence.basis, _gross_goal(tolerance, most))
         if context.pivots - before < most:
             return evidence if basis is evidence.basis else Evidence(basis, tolerance)
+        context.begin("guessing a basis")
     return evidence
 
 
 def guesses(
     matrix: Matrix, tolerance: Tolerance, start: Start, context: Context
-) -> Iterator[tuple[Basis, bool]]:
-    """Each guess, and whether it is the last."""
+) -> Iterator[tuple[Basis, int]]:
+    """Each guess, and the pivots that its repair may take before the next is tried."""
     context.begin("guessing a basis")
     floor = tolerance.low / 2
     if isinstance(start, Pivots):
         if (basis := _warm(matrix, start, context)) is not None:
-            yield basis, False
+            yield basis, _patience(basis)
     elif start == "logical":
-        yield logical_basis(matrix, context), True
+        yield logical_basis(matrix, context), UNLIMITED
     if isinstance(matrix, DenseMatrix):
         if tolerance.low >= tolerance.noise:
             floor = max(floor, DENSE_NOISE * matrix.sizes.largest)
-        # Of a C-ordered array, the transpose is in LAPACK's order.
-        flip = not matrix.array.flags.f_contiguous
-        pivots = eliminate_dense(np.array(matrix.array.T if flip else matrix.array, order="F"), floor)
-        yield factorize_or_mend(matrix, pivots.T if flip else pivots, context), True
+        yield factorize_or_mend(matrix, _dense_pivots(matrix.array, floor), context), UNLIMITED
         return
-    if (basis := mesh.guess(matrix, floor, context)) is not None:
-        yield basis, context.backend == "cholmod"
-    for rule in (LOOSE, STRICT):
-        context.begin("guessing a basis")
-        pivots = eliminate(matrix, floor, rule, context)
-        yield factorize_or_mend(matrix, pivots, context), rule is STRICT
+    for basis, final in mesh.guesses(matrix, floor, context):
+        yield basis, (UNLIMITED if context.backend == "cholmod" else _patience(basis)) * final
+    for basis in _loose_guesses(matrix, floor, context):
+        yield basis, _patience(basis)
+    yield factorize_or_mend(matrix, eliminate(matrix, floor, STRICT, context), context), UNLIMITED
+
+
+def _patience(basis: Basis) -> int:
+    return REPAIR_PIVOTS + basis.size // PIVOTS_PER_REPAIR
+
+
+def _dense_pivots(array: np.ndarray, floor: float) -> Pivots:
+    if array.flags.f_contiguous:
+        return eliminate_dense(array.copy(order="F"), floor)
+    return eliminate_dense(array.T.copy(order="F"), floor).T
+
+
+def _loose_guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[Basis]:
+    peeled = singletons(matrix, floor, LOOSE.row)
+    if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=False)) is not None:
+        yield factorize_or_mend(matrix, pivots, context)
+    try:
+        pivots = finish(matrix, peeled, floor, LOOSE._replace(budget=FILL_BUDGET), context)
+    except OverBudget:
+        if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=True)) is not None:
+            bordered = sketch.complete(factorize_or_mend(matrix, pivots, context), floor)
+            if bordered is not None:
+                yield factorize_or_mend(matrix, bordered, context)
+        pivots = finish(matrix, peeled, floor, LOOSE, context)
+    yield factorize_or_mend(matrix, pivots, context)
 
 
 def _warm(matrix: Matrix, start: Pivots, context: Context) -> Basis | None:

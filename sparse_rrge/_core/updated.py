@@ -1,5 +1,8 @@
 """A sparse basis that takes pivots: updated factors, refactorized when the updates cost too much."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
@@ -15,10 +18,21 @@ BATCH = 32
 MOST_UPDATES = 20_000
 # A pivot that differs this much from its refined value calls for fresh factors.
 PIVOT_ERROR = 1e-8
-# A thread's share of a scan: about a twentieth of a second.
-SLICE_WORK = 2e7
-# Lines are solved side by side when they overlap enough to share the entries of the factors.
-WIDE, SAMPLE = 32, 32
+# A thread takes no less of a scan than a millisecond's work, and no more than Ctrl-C can wait for.
+LEAST_SLICE, MOST_SLICE = 3e5, 2e7
+# Lines are solved this many side by side when they overlap enough to share the factors' entries.
+# An entry then costs as much as for this many single lines.
+WIDE, WIDE_COST = 32, 5.0
+SAMPLE = 12
+
+
+class Plan(NamedTuple):
+    """A scan of the columns of a block; with `flip`, of the transposed basis's block."""
+
+    block: Block
+    flip: bool
+    width: int
+    work: float  # for one line
 
 
 def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
@@ -45,6 +59,7 @@ class Exchanger:
     def _open(self, basis: Basis) -> None:
         self.basis, self.state = basis, open_factors(basis, MOST_UPDATES)
         self._updates, self._spent = 0, 0.0
+        self._spaces: dict[tuple[Block, bool, int], list[lines.Workspace]] = {}
         self._price = (
             FIXED_WORK
             + ENTRY_WORK * (basis.factors.entries + sum(basis.matrix.shape) / 10)
@@ -62,12 +77,9 @@ class Exchanger:
             self.exact = False
         return basis
 
-    def members(self, axis: int) -> np.ndarray:
-        """A mask of the rows (axis 0) or columns that are in A11 now."""
-        names = self.state.names[axis ^ self.basis.transposed]
-        mask = np.zeros(self.basis.matrix.shape[axis], bool)
-        mask[names[names >= 0]] = True
-        return mask
+    def holds(self, axis: int, names: np.ndarray) -> np.ndarray:
+        """Which of these rows (axis 0) or columns are in A11 now."""
+        return self.state.slots[axis ^ self.basis.transposed][names] >= 0
 
     def refresh(self) -> None:
         self._open(self.finish())
@@ -89,47 +101,44 @@ class Exchanger:
         unit, outer = block.value
         return {"side": int(self.basis.transposed != flip), "unit": unit, "outer": outer}
 
-    def cost(self, block: Block, flip: bool, names: np.ndarray) -> tuple[float, int]:
-        """The work of scanning these lines, from a sample, and the better width to scan with."""
-        kind, middle = self._kind(block, flip), max(0, (len(names) - SAMPLE) // 2)
-        spread = np.ascontiguousarray(names[:: max(1, len(names) // SAMPLE)][:SAMPLE])
-        work = lines.scan(self.state, kind, spread, lines.Workspace(self.state, kind, 1))[1]
-        costs = [(work / max(1, len(spread)) * len(names), 1)]
-        if work > SAMPLE * self.basis.size / 16:
-            space = lines.Workspace(self.state, kind, WIDE)
-            work = lines.scan(self.state, kind, names[middle : middle + WIDE], space)[1]
-            costs.append((work * len(names) / 5, WIDE))  # one wide step costs about six narrow ones
-        return min(costs)
+    def plan(self, block: Block, flip: bool, names: np.ndarray) -> Plan:
+        """How best to scan these lines, judged from a sample of them."""
+        if len(names) <= SAMPLE:
+            return Plan(block, flip, 1, self.basis.factors.entries)
+        spread = np.ascontiguousarray(names[len(names) // SAMPLE // 2 :: len(names) // SAMPLE])
+        plan = Plan(block, flip, 1, 0.0)
+        plan = plan._replace(work=self._scan(plan, spread)[1] / len(spread))
+        if plan.work < self.basis.size / 16:
+            return plan
+        wide, middle = plan._replace(width=WIDE), max(0, len(names) - WIDE) // 2
+        work = self._scan(wide, names[middle : middle + WIDE])[1] * WIDE_COST / min(WIDE, len(names))
+        return wide._replace(work=work) if work < plan.work else plan
 
-    def scan(self, block: Block, flip: bool, names: np.ndarray) -> np.ndarray:
-        """The largest entry in these columns of the block; with `flip`, of the transposed basis."""
-        work, width = self.cost(block, flip, names) if len(names) > 4 * SAMPLE else (0.0, 1)
-        if len(names) / width**0.5 * self._overhead() > self._price:
-            self.refresh()
-            if not self.exact:
-                return np.zeros(len(names))  # the names may have moved; the caller starts again
-        state, kind = self.state, self._kind(block, flip)
-        spaces: list[lines.Workspace] = []
-
-        def scan_slice(part: np.ndarray) -> np.ndarray:
-            try:
-                space = spaces.pop()
-            except IndexError:
-                space = lines.Workspace(state, kind, width)
-            largest = lines.scan(state, kind, part, space)[0]
-            spaces.append(space)
-            return largest
-
-        step = WIDE * (1 + int(len(names) / WIDE / max(1.0, work / SLICE_WORK)))
-        slices = (names[start : start + step] for start in range(0, len(names), step))
+    def scan(self, plan: Plan, names: np.ndarray) -> np.ndarray:
+        """The largest entry in each of these lines."""
+        if not len(names):
+            return np.zeros(0)
+        slices = min(len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE))
+        step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
+        parts = (names[start : start + step] for start in range(0, len(names), step))
+        largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))
         self.context.solves += len(names)
-        largest = np.concatenate([np.zeros(0), *self.context.map(scan_slice, slices)])
-        return np.nan_to_num(largest, nan=np.inf, posinf=np.inf)
+        self._spent += len(names) * self._overhead() * (WIDE_COST / WIDE if plan.width > 1 else 1)
+        return largest
+
+    def _scan(self, plan: Plan, names: np.ndarray) -> tuple[np.ndarray, int]:
+        kind, spaces = self._kind(plan.block, plan.flip), self._spaces.setdefault(plan[:3], [])
+        try:
+            space = spaces.pop()
+        except IndexError:  # all are in use by other threads
+            space = lines.Workspace(self.state, kind, plan.width)
+        found = lines.scan(self.state, kind, names, space)
+        spaces.append(space)
+        return found
 
     def exchange(
         self,
-        block: Block,
-        flip: bool,
+        plan: Plan,
         names: np.ndarray,
         threshold: float,
         bounds: np.ndarray,
@@ -143,7 +152,7 @@ class Exchanger:
         before = self.pivots
         while len(names) and self.pivots - before < most:
             limit = min(BATCH, most - (self.pivots - before))
-            kind = self._kind(block, flip)
+            kind = self._kind(plan.block, plan.flip)
             outcome = exchange.exchange(self.state, kind, names, threshold, bounds, limit, patience)
             names = names[outcome["priced"] :]
             doubtful = outcome["doubts"] > 0 or outcome["error"] > PIVOT_ERROR

@@ -3,6 +3,19 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, sqrt
 
+cdef extern from *:
+    """
+    /* Where the loader can choose, wide vectors are used. Without fused multiply-adds, both
+       versions round alike. */
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    __attribute__((target_clones("avx2", "default"), unused))
+    #endif
+    static void long_axpy(Py_ssize_t n, double a, const double* __restrict x, double* __restrict y) {
+        for (Py_ssize_t c = 0; c < n; c++) y[c] += a * x[c];
+    }
+    """
+    void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept nogil
+
 ctypedef fused scalar:
     double
     double complex
@@ -51,22 +64,14 @@ cdef inline bint any_nonzero(Py_ssize_t width, const scalar* x) noexcept nogil:
 
 
 cdef inline void axpy(Py_ssize_t width, scalar a, const scalar* x, scalar* y) noexcept nogil:
-    """y += a x. Four loads before four stores let the compiler use vector instructions."""
-    cdef Py_ssize_t c = 0
-    cdef scalar y0, y1, y2, y3
-    while c + 4 <= width:
-        y0 = y[c] + a * x[c]
-        y1 = y[c + 1] + a * x[c + 1]
-        y2 = y[c + 2] + a * x[c + 2]
-        y3 = y[c + 3] + a * x[c + 3]
-        y[c] = y0
-        y[c + 1] = y1
-        y[c + 2] = y2
-        y[c + 3] = y3
-        c += 4
-    while c < width:
+    """y += a x."""
+    cdef Py_ssize_t c
+    if scalar is double:
+        if width >= 16:
+            long_axpy(width, a, x, y)
+            return
+    for c in range(width):
         y[c] = y[c] + a * x[c]
-        c += 1
 
 
 cdef inline double noise(unsigned long long* state) noexcept nogil:

@@ -178,7 +178,7 @@ cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, d
     outcome.error = max(outcome.error, error / size)
     if line.kind.unit != cross.kind.unit:
         raise_bounds(s, cross, bounds, _)
-        bounds[cross.name] = 1  # the line that takes this one's place
+        bounds[line.name], bounds[cross.name] = 0, 1  # the one takes the other's place
     pivot(s, line, cross, value)
     return True
 

@@ -35,9 +35,8 @@ cdef struct Factors:
 
 
 cdef inline void mark(Block* b, int i) noexcept nogil:
-    if not b.bits[i >> 6] >> (i & 63) & 1:
-        b.bits[i >> 6] |= <word>1 << (i & 63)
-        b.summary[i >> 12] |= <word>1 << (i >> 6 & 63)
+    b.bits[i >> 6] |= <word>1 << (i & 63)
+    b.summary[i >> 12] |= <word>1 << (i >> 6 & 63)
 
 
 cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *

@@ -28,7 +28,7 @@ cdef struct State:
 cdef class UpdatedBasis:
     cdef State state
     cdef list keep
-    cdef readonly object dtype, shape, names
+    cdef readonly object dtype, shape, names, slots
 
 
 cdef class Workspace:

@@ -2,8 +2,14 @@
 
 import numpy as np
 
+from libc.math cimport INFINITY
+
 from .common cimport address, axpy, any_nonzero, check_signals, magnitude, view
 from .hypersparse cimport Etas, clear, list_pattern, mark, new_block, solve
+
+
+cdef enum:
+    WIDEST = 64
 
 
 cdef class UpdatedBasis:
@@ -13,7 +19,7 @@ cdef class UpdatedBasis:
         cdef State* s = &self.state
         cdef int side, size = len(rows)
         self.dtype, self.shape = by_columns.data.dtype, by_columns.shape
-        self.keep, self.names = [by_columns, by_rows, factors], []
+        self.keep, self.names, self.slots = [by_columns, by_rows, factors], [], []
         s.slots, s.most_slots = size, size + updates
         s.most_etas, s.most_entries = updates, entries
         s.factors.size, s.factors.sparse_size = size, size - len(factors.dense)
@@ -24,7 +30,8 @@ cdef class UpdatedBasis:
             slot[chosen], name[:size] = np.arange(size), chosen
             start, index = np.zeros(updates + 1, np.intc), np.empty(entries, np.intc)
             value = np.empty(entries, self.dtype)
-            self.keep += [slot, start, index, value]
+            self.keep += [start, index, value]
+            self.slots.append(slot)
             self.names.append(name)
             s.matrix[side] = view(matrix)
             s.slot[side], s.name[side] = <int*>address(slot), <int*>address(name)
@@ -43,6 +50,7 @@ cdef class Workspace:
     """One thread's room for `width` lines of one kind."""
 
     def __init__(self, UpdatedBasis basis, Kind kind, int width):
+        assert width <= WIDEST
         self.keep = []
         self.inner = new_block(self.keep, basis.state.most_slots, width, basis.dtype)
         self.outer = new_block(self.keep, basis.shape[kind.side] if kind.outer else 0, width,
@@ -81,12 +89,21 @@ cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner
         if j == OUT or not any_nonzero(width, x + k * width):
             continue
         inner.work += a.start[j + 1] - a.start[j]
+        if width == 1:  # It is cheaper to erase the rows of A11 afterwards than to test each entry.
+            for p in range(a.start[j], a.start[j + 1]):
+                mark(outer, a.index[p])
+                z[a.index[p]] = z[a.index[p]] + value[p] * x[k]
+            continue
         for p in range(a.start[j], a.start[j + 1]):
             i = a.index[p]
             if slot[i] == OUT:
                 mark(outer, i)
                 axpy(width, value[p], x + k * width, z + i * width)
     list_pattern(outer)
+    if width == 1:
+        for c in range(outer.count):
+            i = outer.pattern[c]
+            z[i] = z[i] if slot[i] == OUT else 0
 
 
 cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] largest,
@@ -96,16 +113,21 @@ cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] large
     cdef Py_ssize_t c, k, count, done = 0
     cdef long long due = 0
     cdef double size
+    cdef double[WIDEST] top, total  # a NaN shows in the total
     while done < lines.shape[0]:
         count = min(<Py_ssize_t>inner.width, lines.shape[0] - done)
         compute(s, kind, &lines[done], count, inner, outer, x)
+        for c in range(count):
+            top[c] = total[c] = 0
         for k in range(part.count):
             if kind.outer or s.name[1 - kind.side][part.pattern[k]] != OUT:
                 entries = <scalar*>part.x + <Py_ssize_t>part.pattern[k] * part.width
                 for c in range(count):
                     size = magnitude(entries[c])
-                    if size > largest[done + c] or size != size:
-                        largest[done + c] = size
+                    top[c] = size if size > top[c] else top[c]
+                    total[c] += size
+        for c in range(count):
+            largest[done + c] = top[c] if total[c] == total[c] else INFINITY
         clear(inner, x)
         clear(outer, <scalar*>outer.x)
         done += count

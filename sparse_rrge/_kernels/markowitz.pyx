@@ -268,14 +268,15 @@ cdef tuple remainder(Active* a, int m, int n, dtype, scalar* _):
 
 
 def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double threshold,
-              double rook, double floor, double dense_gain, double dense_limit):
+              double rook, double floor, double dense_gain, double dense_limit, double budget):
     """Eliminate a CSR matrix with n columns and some entries. Its arrays are overwritten.
 
     A pivot is at least `threshold` times the largest entry in its row and `rook` times the
     largest in its column. Rows up to `floor` count as zero. The elimination stops once a step
     costs more than 1 / `dense_gain` of a dense one, if at most `dense_limit` cells are left.
 
-    Returns the pivots' rows and columns, then the rows, columns and entries that are left.
+    Returns the pivots' rows and columns, then the rows, columns and entries that are left; or
+    None once the updates have read more than `budget` entries.
     """
     cdef Active a
     cdef int m = start.shape[0] - 1, i = 0, j = 0, found = 0
@@ -302,7 +303,7 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double t
     try:
         with nogil:
             load(&a, m, n, start, index, value, column_store)
-            while a.height:
+            while a.height and a.work <= budget:
                 cells = <double>a.height * a.width
                 if 1024 < cells < min(dense_limit, dense_gain * recent):
                     break
@@ -315,6 +316,8 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double t
                 found += 1
                 recent += (a.work - before - recent) / MEMORY
                 check_signals(a.work, &due)
+        if a.work > budget:
+            return None
         left = remainder(&a, m, n, np.asarray(value).dtype, typed)
         return (pivot_rows[:found], pivot_columns[:found]) + left
     finally:

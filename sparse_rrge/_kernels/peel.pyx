@@ -10,6 +10,9 @@ from .common cimport Lines, address, magnitude, noise, scalar, view
 cdef enum:
     GONE = -1
 
+# A sum this small beside its largest term has cancelled.
+cdef double CANCELLED = 1e-9
+
 
 cdef struct Side:
     Lines lines
@@ -82,23 +85,38 @@ cdef int partner(Side* side, int s, int line, double threshold, double floor,
     return crossing
 
 
-def peel(by_columns, by_rows, const scalar[::1] data, largest, double threshold, double floor,
-         bint diagonal=False, bint set_aside=False):
-    """Return the pivots' (columns, rows), and the entries left in each (column, row).
+cdef bint cancels(const Lines* rows, int row, const scalar* x) noexcept nogil:
+    cdef scalar term, total = 0
+    cdef double largest = 0
+    cdef int p
+    for p in range(rows.start[row], rows.start[row + 1]):
+        term = (<const scalar*>rows.value)[p] * x[rows.index[p]]
+        total, largest = total + term, max(largest, magnitude(term))
+    return magnitude(total) <= CANCELLED * largest
+
+
+def peel(by_columns, by_rows, const scalar[::1] data, largest, counts, double threshold,
+         double floor, bint diagonal=False, bint set_aside=False, bint insist=False):
+    """Return the pivots' columns and rows. `counts`, the entries left in each line, is updated.
 
     A pivot is at least `threshold` times `largest` of the line that it takes out. With `diagonal`
-    only diagonal entries qualify. With `set_aside`, whenever no singleton is left, a column is
-    given up so that rows become singletons.
+    only diagonal entries qualify.
+
+    With `set_aside`, a column is given up whenever no singleton is left, so that rows become
+    singletons. Random values in those columns then extend to a vector that the pivot rows
+    annihilate. The third value returned says whether all other rows do too. The first that does
+    not ends the work, unless `insist` is set.
     """
     cdef Side side[2]
     cdef Pairs pair_rows
     cdef Pairs* pairs = NULL
-    cdef int s, line, crossing, found = 0
+    cdef int s, line, crossing, found = 0, refused = 0
     cdef unsigned long long seed = 1
-    counts, pivots, keep = [], [], []
+    cdef bint spanning = True
+    cdef scalar right_side = 0
+    pivots, keep = [], []
     for s, matrix in enumerate((by_columns, by_rows)):
         size = len(matrix.indptr) - 1
-        counts.append(np.diff(matrix.indptr))
         pivots.append(np.empty(size, np.intc))
         queue, probe = np.empty(size, np.intc), np.zeros(size, matrix.data.dtype)
         singletons = np.flatnonzero(counts[s] == 1)
@@ -111,25 +129,37 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, double threshold,
         queue = np.empty(size, np.intc)
         pair_rows = Pairs(<int*>address(queue), 0, 0, 0)
         pairs = &pair_rows
+    cdef scalar* x = <scalar*>side[0].probe
 
     with nogil:
-        while True:
+        while spanning or insist:
             s = 1 if side[1].head < side[1].tail else 0
             if side[s].head == side[s].tail:
                 line = GONE if pairs == NULL else column_to_set_aside(side, pairs)
                 if line == GONE:
                     break
+                x[line] = noise(&seed)
                 remove(side, 0, line, pairs)
                 continue
             line = side[s].queue[side[s].head]
             side[s].head += 1
+            if set_aside and spanning and s == 1 and side[s].count[line] == 0:
+                spanning = cancels(&side[1].lines, line, x)
             if side[s].count[line] != 1:
                 continue
-            crossing = partner(side, s, line, threshold, floor, <scalar>noise(&seed))
+            if not set_aside:
+                right_side = noise(&seed)
+            crossing = partner(side, s, line, threshold, floor, right_side)
             if crossing == GONE or (diagonal and crossing != line):
+                if s == 1:  # kept for later, in the part of the queue that has been read
+                    side[1].queue[refused], refused = line, refused + 1
                 continue
             side[s].pivots[found], side[1 - s].pivots[found] = line, crossing
             found += 1
             side[s].count[line] = GONE
             remove(side, 1 - s, crossing, pairs)
-    return (pivots[0][:found], pivots[1][:found]), tuple(counts)
+        while set_aside and spanning and refused:
+            refused -= 1
+            line = side[1].queue[refused]
+            spanning = side[1].count[line] <= 0 and cancels(&side[1].lines, line, x)
+    return pivots[0][:found], pivots[1][:found], spanning

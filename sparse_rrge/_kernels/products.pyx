@@ -1,43 +1,77 @@
 """Products of chosen rows of a CSR matrix with a thin block of vectors."""
 
-from .common cimport Lines, axpy, scalar, view
+from .common cimport Lines, scalar, view
+
+cdef enum:
+    LANES = 4  # columns whose sums stay in registers
+
+
+cdef inline void dot(const Lines* a, int row, const scalar* x, Py_ssize_t width, int lanes,
+                     scalar* out) noexcept nogil:
+    cdef scalar total[LANES]
+    cdef Py_ssize_t c, p
+    for c in range(lanes):
+        total[c] = 0
+    for p in range(a.start[row], a.start[row + 1]):
+        for c in range(lanes):
+            total[c] = total[c] + (<const scalar*>a.value)[p] * x[a.index[p] * width + c]
+    for c in range(lanes):
+        out[c] = total[c]
 
 
 def multiply(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar[:, ::1] out):
-    """out += matrix[rows] @ x."""
+    """out = matrix[rows] @ x."""
     cdef Lines a = view(matrix)
-    cdef const scalar* value = <const scalar*>a.value
-    cdef Py_ssize_t k, p, width = x.shape[1]
+    cdef Py_ssize_t c, k, width = x.shape[1], whole = width - width % LANES
     with nogil:
         for k in range(rows.shape[0]):
-            for p in range(a.start[rows[k]], a.start[rows[k] + 1]):
-                axpy(width, value[p], &x[a.index[p], 0], &out[k, 0])
+            for c in range(whole // LANES):
+                dot(&a, rows[k], &x[0, c * LANES], width, LANES, &out[k, c * LANES])
+            for c in range(whole, width):
+                dot(&a, rows[k], &x[0, c], width, 1, &out[k, c])
 
 
-def multiply_split(matrix, const int[::1] rows, const scalar[:, ::1] head,
-                   const scalar[:, ::1] tail, double shift, scalar[:, ::1] out, scalar[::1] rest):
-    """out += matrix[rows] @ (head + tail), summing the products of leading parts on their own.
+cdef inline void split_dot(const Lines* a, int row, const scalar* x, Py_ssize_t width, int lanes,
+                           scalar a_rounder, scalar x_rounder, scalar* out) noexcept nogil:
+    cdef scalar exact[LANES]
+    cdef scalar rest[LANES]
+    cdef scalar entry, leading, factor, head
+    cdef Py_ssize_t c, p
+    for c in range(lanes):
+        exact[c] = rest[c] = 0
+    for p in range(a.start[row], a.start[row + 1]):
+        entry = (<const scalar*>a.value)[p]
+        leading = (entry + a_rounder) - a_rounder
+        for c in range(lanes):
+            factor = x[a.index[p] * width + c]
+            head = (factor + x_rounder) - x_rounder
+            exact[c] = exact[c] + leading * head
+            rest[c] = rest[c] + (entry * (factor - head) + (entry - leading) * head)
+    for c in range(lanes):
+        out[c] = exact[c] + rest[c]
 
-    Adding and subtracting `shift` leaves the leading part of an entry. `rest` is workspace.
+
+def multiply_split(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar a_rounder,
+                   scalar x_rounder, scalar[:, ::1] out):
+    """out = matrix[rows] @ x, summing the products of leading parts on their own.
+
+    Adding and subtracting a rounder leaves the leading part of an entry of the matrix, or of x.
     """
     cdef Lines a = view(matrix)
-    cdef const scalar* value = <const scalar*>a.value
-    cdef Py_ssize_t c, j, k, p, width = head.shape[1]
-    cdef scalar leading, offset
-    if scalar is double:
-        offset = shift
-    else:
-        offset = shift * (1 + 1j)
+    cdef Py_ssize_t c, k, width = x.shape[1], whole = width - width % LANES
     with nogil:
         for k in range(rows.shape[0]):
-            for c in range(width):
-                rest[c] = 0
-            for p in range(a.start[rows[k]], a.start[rows[k] + 1]):
-                j = a.index[p]
-                leading = (value[p] + offset) - offset
-                axpy(width, leading, &head[j, 0], &out[k, 0])
-                axpy(width, value[p], &tail[j, 0], &rest[0])
-                if leading != value[p]:
-                    axpy(width, <scalar>(value[p] - leading), &head[j, 0], &rest[0])
-            for c in range(width):
-                out[k, c] = out[k, c] + rest[c]
+            for c in range(whole // LANES):
+                split_dot(&a, rows[k], &x[0, c * LANES], width, LANES, a_rounder, x_rounder,
+                          &out[k, c * LANES])
+            for c in range(whole, width):
+                split_dot(&a, rows[k], &x[0, c], width, 1, a_rounder, x_rounder, &out[k, c])
+
+
+def scatter(const int[::1] rows, const scalar[:, ::1] x, double sign, scalar[:, ::1] out):
+    """out[rows] = sign * x. NumPy takes several times as long over such short rows."""
+    cdef Py_ssize_t c, k
+    with nogil:
+        for k in range(rows.shape[0]):
+            for c in range(x.shape[1]):
+                out[rows[k], c] = sign * x[k, c]

@@ -146,3 +146,22 @@ def off_diagonal_sizes(matrix, const scalar[::1] value, const double[::1] roots)
                     count += ratio > 0.999
                     largest = max(largest, ratio)
     return count, largest
+
+
+def dense_sizes(const scalar[:, ::1] a):
+    """The largest entry, top squared 2-norm of a line, sum of squares, and 1-norm times inf-norm."""
+    cdef Py_ssize_t i, j
+    cdef double size, total, square, top = 0, top_total = 0, top_square = 0
+    sums = np.zeros((2, a.shape[1]))
+    cdef double[::1] totals = sums[0], squares = sums[1]
+    with nogil:
+        for i in range(a.shape[0]):
+            total = square = 0
+            for j in range(a.shape[1]):
+                size = magnitude(a[i, j])
+                top, total, square = max(top, size), total + size, square + size * size
+                totals[j] += size
+                squares[j] += size * size
+            top_total, top_square = max(top_total, total), max(top_square, square)
+    norm1, column_square = sums.max(axis=1, initial=0)
+    return top, max(top_square, column_square), sums[1].sum(), norm1 * top_total

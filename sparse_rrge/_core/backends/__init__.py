@@ -9,6 +9,8 @@ from sparse_rrge._core.backends.triangles import Triangles
 
 class Factors(Protocol):
     name: str
+    triangular: bool  # whether solves are mere substitution, which is stable entry by entry
+    symmetric: bool  # whether rows and columns were ordered alike
 
     @property
     def entries(self) -> int:

@@ -28,7 +28,7 @@ def library() -> Any:
 class CholmodFactors:
     """P A11 Pᵀ = L Lᴴ. Raises `Singular` unless A11 is positive definite."""
 
-    name = "cholmod"
+    name, triangular, symmetric = "cholmod", False, True
 
     def __init__(self, A11: Compressed) -> None:
         cholmod = library()

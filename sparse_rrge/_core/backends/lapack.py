@@ -8,7 +8,7 @@ from sparse_rrge._core.errors import Singular
 
 
 class DenseFactors:
-    name = "dense"
+    name, triangular, symmetric = "dense", False, False
 
     def __init__(self, A11: np.ndarray) -> None:
         """A11 is overwritten."""

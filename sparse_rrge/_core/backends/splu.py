@@ -14,6 +14,8 @@ from sparse_rrge._kernels import triangular
 
 # SuperLU starts with room for 30 times the entries, which it counts in a 32-bit integer.
 MOST_ENTRIES = (2**31 - 1) // 30
+# It clears a dense panel of this many columns. With hardly any fill, the default is the main cost.
+NARROW_PANEL = 4
 
 
 class Pivoting(Enum):
@@ -37,7 +39,8 @@ class SpluFactors:
         self._diagonal = diagonal[:leading]
         if not self._diagonal.all():
             raise Singular("a pivot of the basis is zero")
-        self._lu = None
+        self._lu, self.triangular = None, leading == k
+        self.symmetric = pivoting is Pivoting.SYMMETRIC
         if leading < k:
             self._lu = _factorize(Compressed(*nucleus, (k - leading, k - leading)), pivoting)
 
@@ -91,9 +94,10 @@ def _factorize(nucleus: Compressed, pivoting: Pivoting) -> Any:
             f"the basis has a nucleus of {nucleus.nnz} entries; splu takes at most {MOST_ENTRIES}"
         )
     order, threshold = pivoting.value
+    panel = NARROW_PANEL if nucleus.nnz < 3 * size else None
     options = {"SymmetricMode": pivoting is not Pivoting.PARTIAL, "Equil": False}
     try:
-        return splu(nucleus.to_scipy(), order, threshold, relax=1, options=options)
+        return splu(nucleus.to_scipy(), order, threshold, 1, panel, options)
     except (MemoryError, RuntimeError, SystemError) as error:
         # SuperLU's count of the bytes that it lacked can overflow into a SystemError.
         if isinstance(error, RuntimeError) and "alloc" not in str(error).lower():

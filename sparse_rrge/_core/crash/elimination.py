@@ -1,5 +1,6 @@
 """The general guess: singletons, then Markowitz's rule, then a dense finish."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from sparse_rrge._core.compressed import Compressed, names, where
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.crash.singletons import Peeled, singletons
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry
-from sparse_rrge._kernels import blocked, markowitz, peel, structure
+from sparse_rrge._kernels import blocked, markowitz, structure
 
 
 class Rule(NamedTuple):
@@ -16,6 +18,7 @@ class Rule(NamedTuple):
 
     row: float
     column: float
+    budget: float = math.inf  # entries that updates may read, for each entry of the matrix
 
 
 LOOSE, STRICT = Rule(0.1, 0.0), Rule(0.6, 0.6)
@@ -30,9 +33,20 @@ DENSE_NOISE = 1e-12
 GROUP_ENTRIES = 50_000
 
 
+class OverBudget(Exception):
+    """The elimination has filled in more than it was allowed to."""
+
+
 def eliminate(matrix: SparseMatrix, floor: float, rule: Rule, context: Context) -> Pivots:
     """Pivots above `floor`, until none is left."""
-    first, rows, cols = singletons(matrix, floor, rule.row)
+    return finish(matrix, singletons(matrix, floor, rule.row), floor, rule, context)
+
+
+def finish(
+    matrix: SparseMatrix, peeled: Peeled, floor: float, rule: Rule, context: Context
+) -> Pivots:
+    """The singletons and the pivots of their remainder. Raises `OverBudget`."""
+    first, (rows, cols) = peeled.pivots, peeled.remainder()
     if len(rows) == 0 or len(cols) == 0:
         return first
     by_rows = matrix.by_rows.submatrix(cols, rows)
@@ -49,17 +63,6 @@ def eliminate(matrix: SparseMatrix, floor: float, rule: Rule, context: Context) 
     else:
         rest = _eliminate_groups(by_columns, floor, rule, context).T
     return first.then(rest.within(rows, cols))
-
-
-def singletons(
-    matrix: SparseMatrix, floor: float, threshold: float, diagonal: bool = False
-) -> tuple[Pivots, np.ndarray, np.ndarray]:
-    """The pivots that cause no fill, and the rows and columns that still have entries."""
-    (cols, rows), (col_counts, row_counts) = peel.peel(
-        matrix.by_columns, matrix.by_rows, matrix.by_rows.data, matrix.largest, threshold, floor,
-        diagonal,
-    )  # fmt: skip
-    return Pivots(rows, cols, len(rows)), where(row_counts > 0), where(col_counts > 0)
 
 
 def eliminate_dense(array: np.ndarray, floor: float) -> Pivots:
@@ -108,9 +111,18 @@ def _eliminate_groups(by_rows: Compressed, floor: float, rule: Rule, context: Co
 
 def _eliminate_rows(by_rows: Compressed, floor: float, rule: Rule) -> Pivots:
     """Overwrites its argument."""
-    *sparse, rows, cols, remainder = markowitz.markowitz(
-        by_rows.data, by_rows.indices, by_rows.indptr, by_rows.shape[0], rule.row, rule.column,
-        floor, DENSE_GAIN, DENSE_CELLS,
-    )  # fmt: skip
+    found = markowitz.markowitz(
+        *by_rows[:3],
+        by_rows.shape[0],
+        rule.row,
+        rule.column,
+        floor,
+        DENSE_GAIN,
+        DENSE_CELLS,
+        rule.budget * max(by_rows.nnz, GROUP_ENTRIES),
+    )
+    if found is None:
+        raise OverBudget
+    *sparse, rows, cols, remainder = found
     dense = eliminate_dense(remainder, max(floor, DENSE_NOISE * largest_entry(remainder)))
     return Pivots(*sparse).then(dense.within(rows, cols))

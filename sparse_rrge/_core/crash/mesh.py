@@ -1,6 +1,6 @@
 """The guess for meshes: a principal submatrix, left to the backend's ordering and supernodes."""
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.factorize import factorize, factorize_principal
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._core.probes import InverseNorm
 from sparse_rrge._kernels import structure
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
@@ -32,14 +31,17 @@ SHIFTS = (1e-13, 1e-10)
 NULL_PIVOT = 1e-6
 
 
-def guess(matrix: SparseMatrix, floor: float, context: Context) -> Basis | None:
-    """The basis, or None if the matrix is no mesh. Raises if CHOLMOD is asked for in vain."""
+def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tuple[Basis, bool]]:
+    """Bases, and whether each is worth repairing. None if the matrix is no mesh.
+
+    Raises if CHOLMOD is asked for in vain.
+    """
     demanded = context.backend == "cholmod"
     m, n = matrix.shape
     if demanded and not takes_cholmod(matrix, context):
         raise ValueError('backend="cholmod" needs a Hermitian matrix, and A is not exactly that')
     if m != n or matrix.nnz == 0:
-        return None
+        return
     on_diagonal, diagonal = np.empty(n, np.intc), np.zeros(n, matrix.dtype)
     if structure.find_diagonal(matrix.by_columns, diagonal, on_diagonal):
         roots = np.sqrt(np.abs(diagonal))
@@ -47,14 +49,14 @@ def guess(matrix: SparseMatrix, floor: float, context: Context) -> Basis | None:
         strong = weak <= (1 - STRONG_SHARE) * matrix.nnz
         semidefinite = worst <= 1 + 1e-6 and (diagonal.real >= 0).all()
         if semidefinite and (demanded or (strong and takes_cholmod(matrix, context))):
-            basis = _principal(matrix, diagonal, floor, context, use_cholmod=True)
-            if basis is not None:
-                return basis
+            for basis, final in _principal(matrix, diagonal, floor, context, use_cholmod=True):
+                yield basis, final
+                if final:
+                    return
         if strong and not demanded and _suits_symmetric_order(matrix):
-            return _principal(matrix, diagonal, floor, context, use_cholmod=False)
+            yield from _principal(matrix, diagonal, floor, context, use_cholmod=False)
     if demanded:
         raise ValueError('backend="cholmod" needs a positive semidefinite matrix, and A is not')
-    return None
 
 
 def takes_cholmod(matrix: SparseMatrix, context: Context) -> bool:
@@ -86,7 +88,7 @@ def _suits_symmetric_order(matrix: SparseMatrix) -> bool:
 
 def _principal(
     matrix: SparseMatrix, diagonal: np.ndarray, floor: float, context: Context, use_cholmod: bool
-) -> Basis | None:
+) -> Iterator[tuple[Basis, bool]]:
     """Leave out one index for each null vector: first those in plain sight, then the others."""
     chosen = where((np.abs(diagonal) > floor) & ~_grounded(matrix, diagonal))
     for shift in (0.0, *SHIFTS):
@@ -101,10 +103,9 @@ def _principal(
                 basis = factorize(matrix, Pivots(kept, kept), context, Pivoting.SYMMETRIC)
         except Singular:
             continue
-        # One step of the power iteration understates a norm by about the root of the size.
-        if shift or InverseNorm(basis).lower * math.sqrt(len(kept)) * floor < 1:
-            return basis
-    return None
+        yield basis, shift > 0
+        if shift:
+            return
 
 
 def _grounded(matrix: SparseMatrix, diagonal: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = os.environ.get("SPARSE_RRGE_CHECKED") == "1"
+KERNELS = Path("sparse_rrge", "_kernels")
 GENERATED = Path("build", "checked" if CHECKED else "cython")
 # Cython's memoryview code is compiled once, into this module, instead of into every kernel.
 RUNTIME = "sparse_rrge._kernels._runtime"
@@ -24,13 +25,19 @@ else:
 
 
 def extension(name: str, source: Path) -> Extension:
-    return Extension(name, [source.as_posix()], extra_compile_args=flags, extra_link_args=flags)
+    return Extension(
+        name,
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix()],
+        extra_compile_args=flags,
+        extra_link_args=flags,
+    )
 
 
 GENERATED.mkdir(parents=True, exist_ok=True)
 kernels = [
     extension(f"sparse_rrge._kernels.{source.stem}", source)
-    for source in sorted(Path("sparse_rrge", "_kernels").glob("*.pyx"))
+    for source in sorted(KERNELS.glob("*.pyx"))
 ]
 setup(
     ext_modules=cythonize(

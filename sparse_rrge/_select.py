@@ -10,6 +10,7 @@ from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
 from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.preference import follow_order, is_nearly_dependent
+from sparse_rrge._core.resize import resize
 from sparse_rrge._problem import solving
 from sparse_rrge._result import RRGEResult
 
@@ -100,7 +101,9 @@ def select(
             free = revealed.basis.T if of_rows else revealed.basis
             preferred = follow_order(free, order, max(tolerance.value, tolerance.noise))
             forced = is_nearly_dependent(preferred, free, tolerance)
-            revealed = revealed._replace(basis=preferred.T if of_rows else preferred, bounds={})
+            if preferred is not free:
+                evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
+                revealed = revealed._replace(evidence=resize(evidence, free.size), bounds={})
     problem.warn_if_ambiguous(revealed, stacklevel=4)
     if forced:
         message = f"the preferred order forces nearly dependent {noun}s; without it they are not"

@@ -99,7 +99,8 @@ def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
         require_memory(size, f"a dense {n} x {nullity} basis")
     elif nullity:
         Coefficients(basis).slice_width(basis.other_cols)  # refuses before the exchanges
-    basis, _, _ = interpolate(basis, (Block.COLUMNS,), 2.0, tolerance.low)
+    evidence, _ = interpolate(revealed.evidence, (Block.ROWS if left else Block.COLUMNS,), 2.0)
+    basis = evidence.basis.T if left else evidence.basis
     context.begin("solving for null vectors")
     if orthonormal:
         return projection.orthonormal(basis.null_basis())

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import DOUBT, Evidence
@@ -27,7 +27,7 @@ RHO = 2.0
 class Verdict(NamedTuple):
     """A basis whose size is the rank, and estimates of σ_r and σ_r+1 if they had to be made."""
 
-    basis: Basis
+    evidence: Evidence
     ambiguous: bool = False
     gap: tuple[float, float] | None = None
 
@@ -37,19 +37,18 @@ def find_rank(matrix: Matrix, tolerance: Tolerance, start: Start, context: Conte
         return _below_noise(matrix, tolerance, start, context)
     if start == "logical":  # the paper's algorithm, before anything else
         basis, _ = next(guesses(matrix, tolerance, start, context))
-        evidence = _exchanged(basis, tolerance, tolerance.value, exact=True)
+        evidence = _exchanged(Evidence(basis, tolerance), tolerance.value, exact=True)
     else:
         evidence = rough_basis(matrix, tolerance, start, context)
     if evidence.is_clear():
-        return Verdict(evidence.basis)
+        return Verdict(evidence)
 
     context.begin("checking singular values")
-    before = evidence
-    evidence = _exchanged(evidence.basis, tolerance, tolerance.value)
-    if evidence.basis is not before.basis and evidence.is_clear():
-        return Verdict(evidence.basis)
+    evidence, before = _exchanged(evidence, tolerance.value), evidence
+    if evidence is not before and evidence.is_clear():
+        return Verdict(evidence)
     if evidence.is_separated():
-        return _verdict(evidence.basis, estimate_gap(evidence.basis), tolerance)
+        return _verdict(evidence, estimate_gap(evidence.basis))
     return _count(evidence, tolerance)
 
 
@@ -60,7 +59,7 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     while not evidence.schur.at_most(CLOSE * tol):
         noise = EPS * largest * max(1.0, math.sqrt(evidence.basis.size) / 2)
         beta = max(beta / BETA_STEP, min(noise, tol))
-        evidence = _exchanged(evidence.basis, tolerance, beta, exact=beta <= noise)
+        evidence = _exchanged(evidence, beta, exact=beta <= noise)
         if beta <= noise:
             break
     # What is left of S now may be magnified rounding noise, which the projections remove.
@@ -73,23 +72,24 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     values = [outside, *smallest_singular_values(inverse, tol), math.inf]
     count = sum(value <= tol for value in values[1:])
     gap = float(values[count + 1]), float(max(values[count], outside))
-    return _verdict(resize(evidence.basis, evidence.basis.size - count), gap, tolerance)
+    return _verdict(resize(evidence, evidence.basis.size - count), gap)
 
 
-def _exchanged(basis: Basis, tolerance: Tolerance, beta: float, exact: bool = False) -> Evidence:
+def _exchanged(evidence: Evidence, beta: float, exact: bool = False) -> Evidence:
     limits = dict(zip(Block, (1 / beta, RHO, RHO, beta), strict=True))
-    return Evidence(maximize_volume(basis, Goal(limits, exact))[0], tolerance)
+    return evidence.after(maximize_volume(evidence.basis, Goal(limits, exact))[0])
 
 
-def _verdict(basis: Basis, gap: tuple[float, float], tolerance: Tolerance) -> Verdict:
-    tol = tolerance.value
-    return Verdict(basis, gap[0] <= DOUBT * tol or gap[1] >= tol / DOUBT, gap)
+def _verdict(evidence: Evidence, gap: tuple[float, float]) -> Verdict:
+    tol = evidence.tolerance.value
+    return Verdict(evidence, gap[0] <= DOUBT * tol or gap[1] >= tol / DOUBT, gap)
 
 
 def _below_noise(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:
     """Exact pivots may settle even this. If not, what is noise counts as zero, and is in doubt."""
     evidence = Evidence(next(guesses(matrix, tolerance, start, context))[0], tolerance)
     if evidence.is_clear_below_noise():
-        return Verdict(evidence.basis)
+        return Verdict(evidence)
     verdict = find_rank(matrix, Tolerance(matrix, tolerance.absolute, 2 * EPS), start, context)
-    return verdict._replace(ambiguous=verdict.ambiguous or verdict.basis.size < min(matrix.shape))
+    deficient = verdict.evidence.basis.size < min(matrix.shape)
+    return verdict._replace(ambiguous=verdict.ambiguous or deficient)

@@ -26,6 +26,10 @@ class Evidence:
         self.tolerance = tolerance
         self.basis, self.inverse = sound(basis, tolerance.low)
 
+    def after(self, basis: Basis) -> "Evidence":
+        """The evidence for what exchanges have made of the basis."""
+        return self if basis is self.basis else Evidence(basis, self.tolerance)
+
     @cached_property
     def schur(self) -> SchurNorm:
         return SchurNorm(self.basis)

@@ -6,11 +6,11 @@ import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import refactorize
 from sparse_rrge._core.limits import Bound, Goal
 from sparse_rrge._core.maxvolume import ROUNDING, SLACK, column_bounds, maximize_volume
-from sparse_rrge._core.probes import Norm, SchurNorm
-from sparse_rrge._core.repair import sound
+from sparse_rrge._core.probes import Norm
 from sparse_rrge._core.resize import resize
 
 BOTH = (Block.COLUMNS, Block.ROWS)
@@ -23,42 +23,43 @@ Entries = tuple[np.ndarray, np.ndarray, np.ndarray]  # positions of row and colu
 
 
 def interpolate(
-    basis: Basis, blocks: Collection[Block], rho: float, tol: float
-) -> tuple[Basis, dict[Block, Bound], Norm]:
-    """A sound basis of the same size whose `blocks` are at most rho; their bounds; ‖A11⁻¹‖."""
-    size = basis.size
-    basis.context.begin("exchanging")
+    evidence: Evidence, blocks: Collection[Block], rho: float
+) -> tuple[Evidence, dict[Block, Bound]]:
+    """A sound basis of the same size whose `blocks` are at most rho, and their bounds."""
+    size, goal = evidence.basis.size, Goal(dict.fromkeys(blocks, rho))
+    evidence.basis.context.begin("exchanging")
     for _ in range(ATTEMPTS):
-        exchanged, bounds = maximize_volume(resize(basis, size), Goal(dict.fromkeys(blocks, rho)))
-        basis, inverse = sound(exchanged, tol)
-        if basis is exchanged and basis.size == size:
-            return basis, bounds, inverse
+        basis, bounds = maximize_volume(evidence.basis, goal)
+        evidence = resize(evidence.after(basis), size)
+        if evidence.basis is basis:
+            return evidence, bounds
     raise NumericalError(ROUNDING)
 
 
-def maximize_locally(basis: Basis, rho: float, tol: float) -> tuple[Basis, dict[Block, Bound]]:
-    """A basis of the same size and of local 2ρ²-maximum volume."""
-    size, visited = basis.size, set()
+def maximize_locally(evidence: Evidence, rho: float) -> tuple[Evidence, dict[Block, Bound]]:
+    """A sound basis of the same size and of local 2ρ²-maximum volume."""
+    visited = set()
     while True:
-        basis, bounds, inverse = interpolate(resize(basis, size), BOTH, rho, tol)
-        if basis.key() in visited:  # the last pair promised a gain that was rounding noise
-            return basis, bounds
+        evidence, bounds = interpolate(evidence, BOTH, rho)
+        basis = evidence.basis
+        # A basis comes back if the gain that the last pair promised was rounding noise.
+        if basis.key() in visited or _products_are_small(evidence, rho):
+            return evidence, bounds
+        if (pair := _find_pair(basis, evidence.inverse, rho)) is None:
+            return evidence, bounds
         visited.add(basis.key())
-        pair = None if _products_are_small(basis, inverse, rho) else _find_pair(basis, inverse, rho)
-        if pair is None:
-            return basis, bounds
         (a, b), (j, i) = pair
         rows, cols = basis.rows.copy(), basis.cols.copy()
         rows[i], cols[j] = basis.other_rows[a], basis.other_cols[b]
         basis.context.count_pivots(2)
-        basis = refactorize(basis, rows, cols)
+        evidence = resize(evidence.after(refactorize(basis, rows, cols)), basis.size)
 
 
-def _products_are_small(basis: Basis, inverse: Norm, rho: float) -> bool:
+def _products_are_small(evidence: Evidence, rho: float) -> bool:
     """Whether ‖S‖‖A11⁻¹‖ ≤ ρ², in which case no pair can gain more than 2ρ²."""
-    if basis.size in (0, min(basis.matrix.shape)):
+    if evidence.basis.size in (0, min(evidence.basis.matrix.shape)):
         return True
-    schur = SchurNorm(basis)
+    inverse, schur = evidence.inverse, evidence.schur
     if (schur.upper + schur.error) * inverse.upper <= rho * rho:
         return True
     inverse.at_most(8 * inverse.estimate(4))

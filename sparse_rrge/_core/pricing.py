@@ -30,7 +30,7 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         return Priced(basis, 0, Bound(0.0))
     if height < width:
         priced = price(basis.T, block.T, goal._replace(limits={block.T: goal.limits[block]}))
-        return priced._replace(basis=priced.basis.T)
+        return priced._replace(basis=priced.basis.T if priced.pivots else basis)
 
     limit = goal.limits[block]
     if width <= FEW_LINES:
@@ -79,12 +79,10 @@ def _pivot_near_the_top(
 def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     """Scan every line from the cheaper side, then only those that an exchange has touched."""
     exchanger = Exchanger(basis)
-    plan, names = _cheaper_side(exchanger, block)
-    # The lines are the rows in A11, or else the columns outside it.
-    inside = plan.block.value[0]
+    plan, bounds = _cheaper_side(exchanger, block, limit)
+    inside = plan.block is Block.ROWS  # the lines are the rows in A11, or else the other columns
     axis = int(not inside) ^ plan.flip
-    bounds = np.zeros(basis.matrix.shape[axis])
-    bounds[names], share = math.inf, LEAST_SHARE
+    names, share = where(bounds > limit), LEAST_SHARE
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.exact:
@@ -104,16 +102,22 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     return Priced(basis, exchanger.pivots, Bound(largest) if settled else None)
 
 
-def _cheaper_side(exchanger: Exchanger, block: Block) -> tuple[Plan, np.ndarray]:
-    basis = exchanger.basis
-    names, others = np.sort(basis.lines(block)), np.sort(basis.T.lines(block.T))
-    plan = exchanger.plan(block, False, names)
-    if len(names) > 8 * WIDE:
-        other = exchanger.plan(block.T, True, others)
-        # A sample misses the few long lines that make up most of the work of the other side.
-        if 2 * other.work * len(others) < plan.work * len(names):
-            return other, others
-    return plan, names
+def _cheaper_side(exchanger: Exchanger, block: Block, limit: float) -> tuple[Plan, np.ndarray]:
+    """The plan for the columns of the block or for its rows, and first bounds on them, by name."""
+    flip = block is Block.ROWS
+    basis = exchanger.basis.T if flip else exchanger.basis
+    bounds = np.zeros(basis.matrix.shape[1])
+    bounds[basis.other_cols] = exchanger.majorize(flip, basis.other_cols)
+    columns = where(bounds > limit)
+    plan = exchanger.plan(Block.COLUMNS, flip, columns)
+    work = plan.work * len(columns)
+    if work > LEAST_SHARE / 4 and len(columns) > 4 * WIDE:
+        rows = np.sort(basis.cols)
+        other = exchanger.plan(Block.ROWS, not flip, rows)
+        if other.work * len(rows) < work:
+            bounds[:], bounds[rows] = 0, math.inf
+            return other, bounds
+    return plan, bounds
 
 
 def _exchange_worst(

@@ -4,6 +4,7 @@ import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.limits import Goal
 from sparse_rrge._core.maxvolume import price
 from sparse_rrge._core.probes import NORM_PROBES, column_norms
@@ -14,11 +15,13 @@ ROUND_RANGE = 3.0
 SETBACKS = 8
 
 
-def resize(basis: Basis, size: int) -> Basis:
-    basis = approach(basis, size, 0.0)
-    if basis.size != size:
-        raise NumericalError(f"no nonsingular submatrix of size {size} was found")
-    return basis
+def resize(evidence: Evidence, size: int) -> Evidence:
+    """A sound basis of this size."""
+    for _ in range(SETBACKS):
+        if evidence.basis.size == size:
+            return evidence
+        evidence = evidence.after(approach(evidence.basis, size, 0.0))
+    raise NumericalError(f"no nonsingular submatrix of size {size} was found")
 
 
 def approach(basis: Basis, size: int, floor: float) -> Basis:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.context import Context
+from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import logical_basis
 from sparse_rrge._core.limits import Bound
-from sparse_rrge._core.local import BOTH, interpolate, maximize_locally
+from sparse_rrge._core.local import ATTEMPTS, BOTH, interpolate, maximize_locally
 from sparse_rrge._core.matrix import Matrix
-from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
-from sparse_rrge._core.repair import sound
+from sparse_rrge._core.maxvolume import ROUNDING, all_blocks, maximize_volume
 from sparse_rrge._core.resize import approach, resize
 from sparse_rrge._core.start import Start, rough_basis
 from sparse_rrge._core.tolerance import Tolerance
@@ -24,10 +24,14 @@ GROWN_SHARE = 0.25
 class Revealed(NamedTuple):
     """A basis, with the bounds and the estimates of σ_r and σ_r+1 that were made on the way."""
 
-    basis: Basis
+    evidence: Evidence
     bounds: dict[Block, Bound]
     ambiguous: bool = False
     gap: tuple[float, float] | None = None
+
+    @property
+    def basis(self) -> Basis:
+        return self.evidence.basis
 
 
 def by_tolerance(
@@ -39,26 +43,28 @@ def by_tolerance(
     start: Start = "crash",
 ) -> Revealed:
     """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
-    basis, ambiguous, gap = find_rank(matrix, tolerance, start, context)
+    evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context)
     bounds: dict[Block, Bound] = {}
     if set(blocks) == set(BOTH):
-        basis, bounds = maximize_locally(basis, rho, tolerance.low)
+        evidence, bounds = maximize_locally(evidence, rho)
     elif blocks:
-        basis, bounds, _ = interpolate(basis, blocks, rho, tolerance.low)
-    return Revealed(basis, bounds, ambiguous, gap)
+        evidence, bounds = interpolate(evidence, blocks, rho)
+    return Revealed(evidence, bounds, ambiguous, gap)
 
 
 def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: Start) -> Revealed:
+    tolerance = Tolerance(matrix, beta, 0.0)
     if start == "logical":
-        basis = logical_basis(matrix, context)
+        evidence = Evidence(logical_basis(matrix, context), tolerance)
     else:
-        basis = rough_basis(matrix, Tolerance(matrix, beta, 0.0), start, context).basis
+        evidence = rough_basis(matrix, tolerance, start, context)
     context.begin("exchanging")
-    while True:
-        exchanged, bounds = maximize_volume(basis, all_blocks(beta, rho))
-        basis, _ = sound(exchanged, beta)
-        if basis is exchanged:
-            return Revealed(basis, bounds)
+    for _ in range(ATTEMPTS):
+        basis, bounds = maximize_volume(evidence.basis, all_blocks(beta, rho))
+        evidence = evidence.after(basis)
+        if evidence.basis is basis:
+            return Revealed(evidence, bounds)
+    raise NumericalError(ROUNDING)
 
 
 def by_size(
@@ -71,8 +77,8 @@ def by_size(
         basis = approach(logical_basis(matrix, context), size, tolerance.high)
         grown = Evidence(basis, tolerance)
         if grown.basis.size == size and grown.inverse.at_most(1 / tolerance.high):
-            return Revealed(*maximize_locally(grown.basis, rho, tolerance.low))
-    basis = find_rank(matrix, tolerance, start, context).basis
-    if size > basis.size:
-        raise ValueError(f"rank={size} is more than the numerical rank of A, which is {basis.size}")
-    return Revealed(*maximize_locally(resize(basis, size), rho, tolerance.low))
+            return Revealed(*maximize_locally(grown, rho))
+    evidence = find_rank(matrix, tolerance, start, context).evidence
+    if size > (rank := evidence.basis.size):
+        raise ValueError(f"rank={size} is more than the numerical rank of A, which is {rank}")
+    return Revealed(*maximize_locally(resize(evidence, size), rho))

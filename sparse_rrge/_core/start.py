@@ -56,7 +56,7 @@ def rough_basis(matrix: Matrix, tolerance: Tolerance, start: Start, context: Con
         before = context.pivots
         basis, _ = maximize_volume(evidence.basis, _gross_goal(tolerance, most))
         if context.pivots - before < most:
-            return evidence if basis is evidence.basis else Evidence(basis, tolerance)
+            return evidence.after(basis)
         context.begin("guessing a basis")
     return evidence
 

@@ -8,7 +8,7 @@ import numpy as np
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.factorize import refactorize
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._kernels import exchange, lines
+from sparse_rrge._kernels import exchange, lines, majorant
 
 # Work is counted in entries that a hypersparse solve reads. A factorization costs a fixed amount,
 # an amount for each entry of its factors, and an amount for each multiplication.
@@ -22,7 +22,7 @@ PIVOT_ERROR = 1e-8
 LEAST_SLICE, MOST_SLICE = 3e5, 2e7
 # Lines are solved this many side by side when they overlap enough to share the factors' entries.
 # An entry then costs as much as for this many single lines.
-WIDE, WIDE_COST = 32, 5.0
+WIDE, WIDE_COST = lines.WIDE, 2.5
 SAMPLE = 12
 
 
@@ -100,6 +100,15 @@ class Exchanger:
     def _kind(self, block: Block, flip: bool) -> dict[str, int]:
         unit, outer = block.value
         return {"side": int(self.basis.transposed != flip), "unit": unit, "outer": outer}
+
+    def majorize(self, flip: bool, names: np.ndarray) -> np.ndarray:
+        """Before any pivot: quick bounds, often infinite, on these columns of A11⁻¹ A12."""
+        triangles = self.basis.factors.triangles
+        if len(triangles.dense):
+            return np.full(len(names), math.inf)
+        side = int(self.basis.transposed != flip)
+        bounds = majorant.majorize(self.state, side, names, triangles.diagonal)
+        return np.where(bounds < math.inf, bounds, math.inf)
 
     def plan(self, block: Block, flip: bool, names: np.ndarray) -> Plan:
         """How best to scan these lines, judged from a sample of them."""

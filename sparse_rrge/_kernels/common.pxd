@@ -3,18 +3,13 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, sqrt
 
-cdef extern from *:
-    """
-    /* Where the loader can choose, wide vectors are used. Without fused multiply-adds, both
-       versions round alike. */
-    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-    __attribute__((target_clones("avx2", "default"), unused))
-    #endif
-    static void long_axpy(Py_ssize_t n, double a, const double* __restrict x, double* __restrict y) {
-        for (Py_ssize_t c = 0; c < n; c++) y[c] += a * x[c];
-    }
-    """
-    void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept nogil
+cdef extern from "vectors.h" nogil:
+    enum: LINE_WIDTH
+    void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept
+    void scatter_multiples(Py_ssize_t n, const int* index, const double* value, double sign,
+                           const int* skip, const double* x, double* y) noexcept
+    void subtract_combination(Py_ssize_t n, const double* a, Py_ssize_t step, const double* x,
+                              double* y) noexcept
 
 ctypedef fused scalar:
     double

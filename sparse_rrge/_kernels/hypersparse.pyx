@@ -6,8 +6,12 @@ Gilbert and Peierls, it stops where entries cancel, as they do all the time in n
 
 import numpy as np
 
+from libc.string cimport memset
+
 from .blas cimport trsm, unit_trsv
-from .common cimport address, any_nonzero, axpy
+from .common cimport (
+    LINE_WIDTH, address, any_nonzero, axpy, scatter_multiples, subtract_combination
+)
 
 cdef extern from *:
     """
@@ -23,18 +27,20 @@ cdef extern from *:
     int lowest_bit(word) noexcept nogil
     int highest_bit(word) noexcept nogil
 
+cdef size_t CACHE_LINE = 64
 cdef word ALL = ~(<word>0)
 # A dense entry costs about this fraction of a sparse one, in the work that is counted.
-cdef int DENSE_DISCOUNT = 8
+cdef int DENSE_DISCOUNT = 5
 
 
 cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *:
     """A zero block, whose arrays live as long as `keep`."""
     summaries = (size >> 12) + 1
-    x, pattern = np.zeros((size, width), dtype), np.empty(size, np.intc)
+    x, pattern = np.zeros(size * width + CACHE_LINE, dtype), np.empty(size, np.intc)
     bits, summary = np.zeros(summaries * 64, np.uint64), np.zeros(summaries, np.uint64)
     keep += [x, pattern, bits, summary]
-    return Block(address(x), width, <word*>address(bits), <word*>address(summary), summaries,
+    cdef size_t aligned = (<size_t>address(x) + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE
+    return Block(<void*>aligned, width, <word*>address(bits), <word*>address(summary), summaries,
                  <int*>address(pattern), 0, 0)
 
 
@@ -73,23 +79,30 @@ cdef inline int next_down(const Block* b, int i) noexcept nogil:
 
 
 cdef void list_pattern(Block* b) noexcept nogil:
-    cdef int i = next_up(b, 0)
+    cdef int s, k
+    cdef word words, w
     b.count = 0
-    while i >= 0:
-        b.pattern[b.count] = i
-        b.count += 1
-        i = next_up(b, i + 1)
+    for s in range(b.summaries):
+        words = b.summary[s]
+        while words:
+            k, words = (s << 6) + lowest_bit(words), words & (words - 1)
+            w = b.bits[k]
+            while w:
+                b.pattern[b.count], w = (k << 6) + lowest_bit(w), w & (w - 1)
+                b.count += 1
     b.work += b.count + b.summaries // 8 + 1
 
 
 cdef void clear(Block* b, scalar* x) noexcept nogil:
     """Zero a block whose pattern is listed."""
-    cdef Py_ssize_t c, k, i
+    cdef Py_ssize_t k, i
     for k in range(b.count):
         i = b.pattern[k]
         b.bits[i >> 6] = b.summary[i >> 12] = 0
-        for c in range(b.width):
-            x[i * b.width + c] = 0
+        if b.width == 1:
+            x[i] = 0
+        else:
+            memset(x + i * b.width, 0, b.width * sizeof(scalar))
     b.count = 0
 
 
@@ -105,6 +118,11 @@ cdef inline void subtract(Block* b, scalar* x, Py_ssize_t j, const int* index,
         for p in range(start, stop):
             mark(b, index[p])
             x[index[p]] = x[index[p]] - value[p] * single
+    elif scalar is double and width == LINE_WIDTH:
+        for p in range(start, stop):
+            mark(b, index[p])
+        scatter_multiples(stop - start, index + start, <double*>value + start, -1, NULL,
+                          <double*>x + j * width, <double*>x)
     else:
         for p in range(start, stop):
             mark(b, index[p])
@@ -113,9 +131,24 @@ cdef inline void subtract(Block* b, scalar* x, Py_ssize_t j, const int* index,
 
 cdef inline void divide(Py_ssize_t width, scalar* x, scalar pivot) noexcept nogil:
     cdef Py_ssize_t c
-    if pivot != 1:
+    if width == 1:
+        x[0] = x[0] / pivot
+    elif pivot != 1:
+        pivot = 1 / pivot
         for c in range(width):
-            x[c] = x[c] / pivot
+            x[c] = x[c] * pivot
+
+
+cdef void substitute(const double* a, Py_ssize_t size, int side, bint forward,
+                     double* x) noexcept nogil:
+    """A unit triangular solve without BLAS, whose threads would compete with those of a scan."""
+    cdef Py_ssize_t i, first, across = 1 if side else size, down = size if side else 1
+    for i in range(size):
+        if not forward:
+            i = size - 1 - i
+        first = 0 if forward else i + 1
+        subtract_combination(i if forward else size - first, a + i * down + first * across, across,
+                             x + first * LINE_WIDTH, x + i * LINE_WIDTH)
 
 
 cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept nogil:
@@ -127,6 +160,8 @@ cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept 
         part = b"L" if stage == side else b"U"
         if width == 1:
             unit_trsv(part, b"T" if side else b"N", size, <scalar*>f.dense, tail)
+        elif scalar is double and width == LINE_WIDTH:
+            substitute(<double*>f.dense, size, side, stage == 0, <double*>tail)
         else:
             trsm(b"R", part, b"N" if side else b"T", b"U", width, size, <scalar*>f.dense, size,
                  tail, width)

@@ -4,12 +4,16 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from .common cimport address, axpy, any_nonzero, check_signals, magnitude, view
+from .common cimport (
+    LINE_WIDTH, address, axpy, check_signals, magnitude, scatter_multiples, view
+)
 from .hypersparse cimport Etas, clear, list_pattern, mark, new_block, solve
 
 
-cdef enum:
-    WIDEST = 64
+WIDE = LINE_WIDTH
+# No entry of A exceeds 1, so an entry of inv(A11) this small adds nothing to A21 inv(A11) that
+# could matter beside rho. Most such entries are what rounding has left of a zero.
+cdef double NEGLIGIBLE = 1e-14
 
 
 cdef class UpdatedBasis:
@@ -50,11 +54,19 @@ cdef class Workspace:
     """One thread's room for `width` lines of one kind."""
 
     def __init__(self, UpdatedBasis basis, Kind kind, int width):
-        assert width <= WIDEST
+        assert width <= LINE_WIDTH
         self.keep = []
         self.inner = new_block(self.keep, basis.state.most_slots, width, basis.dtype)
         self.outer = new_block(self.keep, basis.shape[kind.side] if kind.outer else 0, width,
                                basis.dtype)
+
+
+cdef inline bint any_above(Py_ssize_t width, const scalar* x, double size) noexcept nogil:
+    cdef Py_ssize_t c
+    for c in range(width):
+        if not magnitude(x[c]) <= size:
+            return True
+    return False
 
 
 cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner,
@@ -65,6 +77,7 @@ cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner
     cdef const int* slot = s.slot[kind.side]
     cdef scalar* z = <scalar*>outer.x
     cdef Py_ssize_t c, i, j, k, p, width = inner.width
+    cdef double negligible = NEGLIGIBLE if kind.unit else 0
     for c in range(count):
         j = lines[c]
         if kind.unit:
@@ -86,7 +99,7 @@ cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner
     for c in range(inner.count):
         k = inner.pattern[c]
         j = s.name[1 - kind.side][k]
-        if j == OUT or not any_nonzero(width, x + k * width):
+        if j == OUT or not any_above(width, x + k * width, negligible):
             continue
         inner.work += a.start[j + 1] - a.start[j]
         if width == 1:  # It is cheaper to erase the rows of A11 afterwards than to test each entry.
@@ -98,7 +111,12 @@ cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner
             i = a.index[p]
             if slot[i] == OUT:
                 mark(outer, i)
-                axpy(width, value[p], x + k * width, z + i * width)
+                if scalar is not double or width != LINE_WIDTH:
+                    axpy(width, value[p], x + k * width, z + i * width)
+        if scalar is double and width == LINE_WIDTH:
+            p = a.start[j]
+            scatter_multiples(a.start[j + 1] - p, a.index + p, <double*>value + p, 1, slot,
+                              <double*>x + k * width, <double*>z)
     list_pattern(outer)
     if width == 1:
         for c in range(outer.count):
@@ -113,7 +131,7 @@ cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] large
     cdef Py_ssize_t c, k, count, done = 0
     cdef long long due = 0
     cdef double size
-    cdef double[WIDEST] top, total  # a NaN shows in the total
+    cdef double[LINE_WIDTH] top, total  # a NaN shows in the total
     while done < lines.shape[0]:
         count = min(<Py_ssize_t>inner.width, lines.shape[0] - done)
         compute(s, kind, &lines[done], count, inner, outer, x)

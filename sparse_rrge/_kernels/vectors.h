@@ -1,0 +1,57 @@
+/* Loops over LINE_WIDTH real vectors side by side, which gain from wide instructions.
+ *
+ * Where the loader can choose, it takes the AVX2 version. That has no fused multiply-add, so both
+ * versions round alike. */
+
+#define LINE_WIDTH 16
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define CLONED __attribute__((target_clones("avx2", "default"), unused))
+#else
+#define CLONED
+#endif
+
+#ifdef __GNUC__
+typedef double pack __attribute__((vector_size(32), aligned(8), may_alias));
+#else
+typedef double pack;
+#endif
+#define PACKS (LINE_WIDTH * sizeof(double) / sizeof(pack))
+
+/* y += a x, of any length */
+CLONED static void long_axpy(Py_ssize_t n, double a, const double *__restrict x,
+                             double *__restrict y)
+{
+    for (Py_ssize_t c = 0; c < n; c++)
+        y[c] += a * x[c];
+}
+
+/* y[index[p]] += sign value[p] x for every p, but for indices that have a `skip` of 0 or more */
+CLONED static void scatter_multiples(Py_ssize_t n, const int *index, const double *value,
+                                     double sign, const int *skip, const double *x, double *y)
+{
+    pack source[PACKS];
+    for (size_t c = 0; c < PACKS; c++)
+        source[c] = sign * ((const pack *)x)[c];
+    for (Py_ssize_t p = 0; p < n; p++) {
+        const double a = value[p];
+        pack *target = (pack *)y + index[p] * PACKS;
+        if (skip == NULL || skip[index[p]] < 0)
+            for (size_t c = 0; c < PACKS; c++)
+                target[c] += a * source[c];
+    }
+}
+
+/* y -= the sum of a[j step] x[j] */
+CLONED static void subtract_combination(Py_ssize_t n, const double *a, Py_ssize_t step,
+                                        const double *x, double *y)
+{
+    pack sum[PACKS];
+    for (size_t c = 0; c < PACKS; c++)
+        sum[c] = ((pack *)y)[c];
+    for (Py_ssize_t j = 0; j < n; j++)
+        for (size_t c = 0; c < PACKS; c++)
+            sum[c] -= a[j * step] * ((const pack *)x)[j * PACKS + c];
+    for (size_t c = 0; c < PACKS; c++)
+        ((pack *)y)[c] = sum[c];
+}

@@ -9,7 +9,7 @@ from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import DOUBT, Evidence
 from sparse_rrge._core.limits import Goal
 from sparse_rrge._core.matrix import Matrix
-from sparse_rrge._core.maxvolume import maximize_volume
+from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
 from sparse_rrge._core.projection import Pseudoinverse
 from sparse_rrge._core.resize import resize
 from sparse_rrge._core.spectrum import estimate_gap, schur_between, smallest_singular_values
@@ -18,10 +18,12 @@ from sparse_rrge._core.tolerance import EPS, Tolerance
 
 # Singular values are counted on Â, once ‖A − Â‖₂ = ‖S‖₂ is this share of the tolerance.
 CLOSE = 0.25
-# Until then β falls by this factor at a time.
-BETA_STEP = 16.0
+# Until then β falls in proportion, by a factor between these.
+LEAST_STEP, GREATEST_STEP = 1.5, 16.0
 # The limit of the interpolation blocks on the way, which keeps the projections well conditioned.
-RHO = 2.0
+RHO = 6.0
+# Rounds of exchanges, each with a factorization, that are spent on trying to avoid the count.
+BALANCING_ROUNDS = 5
 
 
 class Verdict(NamedTuple):
@@ -32,19 +34,22 @@ class Verdict(NamedTuple):
     gap: tuple[float, float] | None = None
 
 
-def find_rank(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:
+def find_rank(
+    matrix: Matrix, tolerance: Tolerance, start: Start, context: Context, rho: float = 2.0
+) -> Verdict:
     if tolerance.low < tolerance.noise:
         return _below_noise(matrix, tolerance, start, context)
     if start == "logical":  # the paper's algorithm, before anything else
         basis, _ = next(guesses(matrix, tolerance, start, context))
-        evidence = _exchanged(Evidence(basis, tolerance), tolerance.value, exact=True)
+        evidence = _exchanged(Evidence(basis, tolerance), all_blocks(tolerance.value, rho))
     else:
         evidence = rough_basis(matrix, tolerance, start, context)
     if evidence.is_clear():
         return Verdict(evidence)
 
     context.begin("checking singular values")
-    evidence, before = _exchanged(evidence, tolerance.value), evidence
+    goal = _goal(tolerance.value, 1.0)._replace(rounds=BALANCING_ROUNDS)
+    evidence, before = _exchanged(evidence, goal), evidence
     if evidence is not before and evidence.is_clear():
         return Verdict(evidence)
     if evidence.is_separated():
@@ -55,11 +60,12 @@ def find_rank(matrix: Matrix, tolerance: Tolerance, start: Start, context: Conte
 def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     """Lower β until A is close to Â, and take from its size the singular values under tol."""
     tol, beta = tolerance.value, tolerance.value
-    largest = evidence.basis.matrix.sizes.largest
+    largest, size = evidence.basis.matrix.sizes.largest, evidence.basis.size
     while not evidence.schur.at_most(CLOSE * tol):
         noise = EPS * largest * max(1.0, math.sqrt(evidence.basis.size) / 2)
-        beta = max(beta / BETA_STEP, min(noise, tol))
-        evidence = _exchanged(evidence, beta, exact=beta <= noise)
+        step = 1.25 * evidence.schur.estimate() / (CLOSE * tol)
+        beta = max(beta / min(max(step, LEAST_STEP), GREATEST_STEP), min(noise, tol))
+        evidence = _exchanged(evidence, _goal(beta, RHO)._replace(exact=beta <= noise))
         if beta <= noise:
             break
     # What is left of S now may be magnified rounding noise, which the projections remove.
@@ -69,15 +75,20 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
         raise NumericalError(
             "rounding errors hide the singular values near the tolerance; choose a larger one"
         )
-    values = [outside, *smallest_singular_values(inverse, tol), math.inf]
+    floor = tol / DOUBT + min(evidence.schur.upper, CLOSE * tol)
+    expected = max(0, evidence.basis.size - size)
+    values = [outside, *smallest_singular_values(inverse, tol, floor, expected), math.inf]
     count = sum(value <= tol for value in values[1:])
     gap = float(values[count + 1]), float(max(values[count], outside))
     return _verdict(resize(evidence, evidence.basis.size - count), gap)
 
 
-def _exchanged(evidence: Evidence, beta: float, exact: bool = False) -> Evidence:
-    limits = dict(zip(Block, (1 / beta, RHO, RHO, beta), strict=True))
-    return evidence.after(maximize_volume(evidence.basis, Goal(limits, exact))[0])
+def _goal(beta: float, slack: float) -> Goal:
+    return Goal(dict(zip(Block, (slack / beta, RHO, RHO, beta), strict=True)), exact=False)
+
+
+def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
+    return evidence.after(maximize_volume(evidence.basis, goal)[0])
 
 
 def _verdict(evidence: Evidence, gap: tuple[float, float]) -> Verdict:

@@ -94,11 +94,8 @@ def factorize_any(
         rows, cols, leading = pivots
         if len(rows) - leading > SMALL_NUCLEUS and not stable:
             nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
-            order = eliminate(SparseMatrix.of(nucleus), 0.0, LOOSE, context)
-            if len(order.rows) == len(rows) - leading:
-                first = Pivots(rows[:leading], cols[:leading], leading)
-                ordered = first.then(order.within(rows[leading:], cols[leading:]))
-                return factorize_or_mend(matrix, ordered, context)
+            order = eliminate(SparseMatrix.of(nucleus), 0.0, LOOSE._replace(noise=0.0), context)
+            return factorize_or_mend(matrix, _reordered(pivots, order), context)
     return factorize_or_mend(matrix, pivots, context, Pivoting.PARTIAL)
 
 
@@ -127,7 +124,13 @@ def _shrink_nucleus(matrix: SparseMatrix, pivots: Pivots, diagonal: bool) -> Piv
     rows, cols, leading = pivots
     nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
     found = singletons(SparseMatrix.of(nucleus), 0.0, 0.0, diagonal).pivots
+    return _reordered(pivots, found)
+
+
+def _reordered(pivots: Pivots, first: Pivots) -> Pivots:
+    """With the pivots `first` of the nucleus at its front."""
+    rows, cols, leading = pivots
     size = len(rows) - leading
-    rest = Pivots(complement(found.rows, size), complement(found.cols, size))
-    inner = found.then(rest).within(rows[leading:], cols[leading:])
-    return Pivots(rows[:leading], cols[:leading], leading).then(inner)
+    rest = Pivots(complement(first.rows, size), complement(first.cols, size))
+    nucleus = first.then(rest).within(rows[leading:], cols[leading:])
+    return Pivots(rows[:leading], cols[:leading], leading).then(nucleus)

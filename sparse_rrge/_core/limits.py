@@ -11,12 +11,13 @@ class Goal(NamedTuple):
     """No entry of a block above its limit.
 
     Unless `exact`, only the lines that probes point to are priced, and nothing is proved.
-    Pricing returns once it has made `most` pivots.
+    Pricing returns once it has made `most` pivots, or pivoted in a block `rounds` times.
     """
 
     limits: Mapping[Block, float]
     exact: bool = True
     most: int = sys.maxsize
+    rounds: int = sys.maxsize
 
 
 class Bound(NamedTuple):

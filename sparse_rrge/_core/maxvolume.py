@@ -23,12 +23,12 @@ ROUNDING = "rounding errors keep the exchange from settling; a larger tolerance 
 def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]]:
     """A basis that meets the goal, and the bound on each block that the goal names."""
     bounds: dict[Block, Bound] = {}
-    visited, slack, left = set(), SLACK, goal.most
-    while left > 0 and (block := _next_block(goal, bounds)) is not None:
+    visited, slack, left, rounds = set(), SLACK, goal.most, goal.rounds
+    while min(left, rounds) > 0 and (block := _next_block(goal, bounds)) is not None:
         limits = {block: limit * (1 + slack) for block, limit in goal.limits.items()}
         basis, pivots, bound = price(basis, block, Goal(limits, goal.exact, left))
         if pivots:
-            bounds, left = {}, left - pivots
+            bounds, left, rounds = {}, left - pivots, rounds - 1
             if (key := basis.key()) in visited:
                 slack = _widen(slack)
             visited.add(key)

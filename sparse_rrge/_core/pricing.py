@@ -85,7 +85,7 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     names, share = where(bounds > limit), LEAST_SHARE
     for _ in range(SWEEPS):
         before = exchanger.pivots
-        while len(names) and exchanger.exact:
+        while len(names) and exchanger.intact:
             count = WIDE * math.ceil(share / (WIDE * (1 + plan.work)))
             part, names = names[:count], names[count:]
             part = part[exchanger.holds(axis, part) == inside]
@@ -93,12 +93,12 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
             found = _exchange_worst(exchanger, plan, _worst_first(part, bounds, limit), limit, bounds)
             share = max(LEAST_SHARE, share / 2) if found else 2 * share
         names = where(bounds > limit)
-        if exchanger.pivots == before or not len(names) or not exchanger.exact:
+        if exchanger.pivots == before or not len(names) or not exchanger.intact:
             break
         plan = exchanger.plan(plan.block, plan.flip, names)
         names = _worst_first(names, bounds, limit) if plan.width > 1 else names
     basis, largest = exchanger.finish(), float(bounds.max())
-    settled = not exchanger.pivots or (exchanger.exact and largest <= limit)
+    settled = not exchanger.pivots or (exchanger.intact and exchanger.precise and largest <= limit)
     return Priced(basis, exchanger.pivots, Bound(largest) if settled else None)
 
 
@@ -133,7 +133,7 @@ def _exchange_worst(
         if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):
             exchanger.exchange(plan, names, limit, bounds, len(names), len(names))
             break
-        if plan.width == 1 or not exchanger.exact:
+        if plan.width == 1 or not exchanger.intact:
             break
         names = names[bounds[names] > limit]
         bounds[names] = exchanger.scan(plan, names)

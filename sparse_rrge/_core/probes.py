@@ -21,8 +21,8 @@ NORM_PROBES = 4
 LINE_PROBES = 8
 # All probes of a computation share this chance of a miss: each use takes 0.1% of what is left.
 TOTAL_CHANCE = 1e-12
-# After this many products the upper bound of a norm is within about 1.4 of the truth.
-MOST_STEPS = 48
+# After this many products the upper bound of a norm is within about 1.25 of the truth.
+MOST_STEPS = 72
 # The relative error of `Basis.schur`, beside the largest entry of its argument.
 SCHUR_ERROR = 2.0**-70
 

@@ -43,7 +43,7 @@ def by_tolerance(
     start: Start = "crash",
 ) -> Revealed:
     """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
-    evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context)
+    evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context, rho)
     bounds: dict[Block, Bound] = {}
     if set(blocks) == set(BOTH):
         evidence, bounds = maximize_locally(evidence, rho)

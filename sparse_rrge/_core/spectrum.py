@@ -6,14 +6,17 @@ import numpy as np
 import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, Norm, SchurNorm, gaussian, margin
+from sparse_rrge._core.probes import InverseNorm, Norm, SchurNorm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse, orthonormal
 from sparse_rrge._core.tolerance import EPS
 
 # The block of the subspace iteration has this many vectors more than there are values to count.
 SPARE_VECTORS = 6
-MOST_SWEEPS = 40
+MOST_SWEEPS = 200
+# Past this many multiplications, a count that is right within the factor of doubt will do.
+PATIENT_WORK = 2e9
 # The block holds at most this many numbers.
 MOST_CELLS = 4e8
 # An estimate of the gap takes this many products, whose projections read at most this many entries.
@@ -44,41 +47,59 @@ def schur_between(right: Projector | None, left: Projector | None) -> Norm:
     return Norm(apply, apply_transposed, size, basis)
 
 
-def smallest_singular_values(inverse: Pseudoinverse, tol: float) -> np.ndarray:
-    """Ascending: all nonzero singular values of Â up to `tol`, and the next few.
+def smallest_singular_values(
+    inverse: Pseudoinverse, tol: float, floor: float, expected: int
+) -> np.ndarray:
+    """Ascending: the nonzero singular values of Â up to `tol`, about `expected`, and the next few.
 
-    Subspace iteration on Â⁺ approaches each from above, so what it counts is there. It goes on
-    until the first value past `tol` is steady, and one under tol / 1.5 would have shown.
+    Subspace iteration on Â⁺ approaches each from above, so what it counts is there. It ends when
+    the count is steady, and probes show that no other lies under `floor`.
     """
     basis = inverse.basis
     m, k = basis.matrix.shape[0], basis.size
-    unlikely = margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context) * math.sqrt(m)
-    block, width, values, sweeps = gaussian(m, 0, basis), 0, np.zeros(0), 0
-    while k:
-        count = int((values <= tol).sum())
-        if width < min(k, count + SPARE_VECTORS):
-            width, sweeps = min(k, max(2 * width, count + 2 * SPARE_VECTORS)), 0
+    block, values, count, work = np.zeros((m, 0), basis.matrix.dtype), np.zeros(0), expected, 0.0
+    for _ in range(MOST_SWEEPS if k else 0):
+        if block.shape[1] < min(k, count + SPARE_VECTORS):
+            width = min(k, int(max(1.5 * block.shape[1], 1.2 * count)) + 2 * SPARE_VECTORS)
             if width * max(basis.matrix.shape) > MOST_CELLS:
                 raise NumericalError(
-                    f"more than {count} singular values lie just under the tolerance, too many to "
+                    f"about {count} singular values lie just under the tolerance, too many to "
                     "count; choose a tolerance in a gap of the spectrum"
                 )
-            block = orthonormal(np.hstack([block, gaussian(m, width - block.shape[1], basis)]))
-        image = orthonormal(inverse.apply(block))
-        block = inverse.T.apply(image.conj()).conj()
+            block = np.hstack([block, gaussian(m, width - block.shape[1], basis)])
+            values = np.zeros(0)
+        block = inverse.T.apply(orthonormal(inverse.apply(block)).conj()).conj()
         if not (inverse.converged and np.isfinite(block).all()):
-            raise NumericalError("the projections of the singular-value check did not converge")
-        block, triangle = scipy.linalg.qr(block, mode="economic", check_finite=False)
-        before, values = values, 1 / scipy.linalg.svdvals(triangle, check_finite=False)
-        count, sweeps = int((values <= tol).sum()), sweeps + 1
-        if width == k and sweeps > 1:
             break
-        if count + SPARE_VECTORS <= width and sweeps > 1:
-            steady = np.allclose(values[: count + 1], before[: count + 1], rtol=2e-3, atol=tol / 100)
-            shown = 2 * sweeps * math.log(1.5 * values[count] / tol) > math.log(unlikely)
-            if (steady and shown) or sweeps >= MOST_SWEEPS:
-                break
+        block, triangle = scipy.linalg.qr(block, mode="economic", check_finite=False)
+        rotation, sizes, _ = scipy.linalg.svd(triangle, check_finite=False)
+        block, values, before = matmul(block, rotation), 1 / sizes, values
+        count, width = int((values <= tol).sum()), len(values)
+        work += width * (width * max(basis.matrix.shape) + basis.factors.entries)
+        if width == k:
+            return values
+        if not len(before) or width < count + SPARE_VECTORS:
+            continue
+        steady = before[count] - values[count] < max(1e-3 * tol, (values[count] - tol) / 8)
+        if (steady or work > PATIENT_WORK) and _rest_is_above(inverse, block[:, :count], floor):
+            return values
+    if k:
+        raise NumericalError("the singular values near the tolerance did not converge")
     return values
+
+
+def _rest_is_above(inverse: Pseudoinverse, vectors: np.ndarray, floor: float) -> bool:
+    """Whether Â has no more singular values under `floor` than there are `vectors`."""
+    vectors = np.ascontiguousarray(vectors)
+
+    def deflate(b: np.ndarray) -> np.ndarray:
+        return b - matmul(vectors, matmul(vectors.T, b.conj()).conj())
+
+    def transposed(x: np.ndarray) -> np.ndarray:
+        return deflate(inverse.T.apply(x).conj()).conj()
+
+    rest = Norm(lambda b: inverse.apply(deflate(b)), transposed, len(vectors), inverse.basis)
+    return rest.at_most(1 / floor) and inverse.converged
 
 
 def estimate_gap(basis: Basis) -> tuple[float, float]:

@@ -16,8 +16,9 @@ FIXED_WORK, ENTRY_WORK, MULTIPLICATION_WORK = 3e5, 60.0, 0.25
 # Pivots between two looks at the cost of the updates.
 BATCH = 32
 MOST_UPDATES = 20_000
-# A pivot that differs this much from its refined value calls for fresh factors.
-PIVOT_ERROR = 1e-8
+# A pivot that differs this much from its refined value calls for fresh factors. If they were
+# no better at first, the error must grow by this factor.
+PIVOT_ERROR, ERROR_GROWTH = 1e-8, 100.0
 # A thread takes no less of a scan than a millisecond's work, and no more than Ctrl-C can wait for.
 LEAST_SLICE, MOST_SLICE = 3e5, 2e7
 # Lines are solved this many side by side when they overlap enough to share the factors' entries.
@@ -53,12 +54,13 @@ class Exchanger:
     def __init__(self, basis: Basis) -> None:
         self.context = basis.context
         self.pivots = 0
-        self.exact = True  # whether all that was computed still describes the basis to full accuracy
+        self.intact = True  # whether each factorization kept the rows and columns that it was given
+        self.precise = True  # whether the updated factors have been as good as fresh ones
         self._open(basis)
 
     def _open(self, basis: Basis) -> None:
         self.basis, self.state = basis, open_factors(basis, MOST_UPDATES)
-        self._updates, self._spent = 0, 0.0
+        self._updates, self._spent, self._allowed_error = 0, 0.0, PIVOT_ERROR
         self._spaces: dict[tuple[Block, bool, int], list[lines.Workspace]] = {}
         self._price = (
             FIXED_WORK
@@ -74,7 +76,7 @@ class Exchanger:
             rows, cols = cols, rows
         basis = refactorize(self.basis, rows, cols)
         if not all(map(_same_set, (rows, cols), (basis.rows, basis.cols))):
-            self.exact = False
+            self.intact = False
         return basis
 
     def holds(self, axis: int, names: np.ndarray) -> np.ndarray:
@@ -164,8 +166,10 @@ class Exchanger:
             kind = self._kind(plan.block, plan.flip)
             outcome = exchange.exchange(self.state, kind, names, threshold, bounds, limit, patience)
             names = names[outcome["priced"] :]
-            doubtful = outcome["doubts"] > 0 or outcome["error"] > PIVOT_ERROR
-            self.exact &= not doubtful
+            if not self._updates:
+                self._allowed_error = max(PIVOT_ERROR, ERROR_GROWTH * outcome["error"])
+            self.precise &= not outcome["doubts"] and outcome["error"] <= PIVOT_ERROR
+            doubtful = outcome["doubts"] > 0 or outcome["error"] > self._allowed_error
             solves = outcome["priced"] + outcome["pivots"]
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:

@@ -15,7 +15,7 @@ from .updates cimport add_eta, has_room, seat
 
 # A pivot must agree this well with its refined value. Past the first figure, updates are to blame
 # and fresh factors will tell; past the second, the pivot is rounding noise.
-cdef double UPDATED_ERROR = 1e-4
+cdef double UPDATED_ERROR = 0.05
 cdef double FRESH_ERROR = 0.25
 # A11 is not bordered while its etas would hold entries this large: an exchange is due first.
 cdef double WILD = 1e6

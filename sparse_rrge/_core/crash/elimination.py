@@ -12,6 +12,9 @@ from sparse_rrge._core.crash.singletons import Peeled, singletons
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry
 from sparse_rrge._kernels import blocked, markowitz, structure
 
+# What is left of a dense remainder at this share of its first entries is rounding noise.
+DENSE_NOISE = 1e-12
+
 
 class Rule(NamedTuple):
     """The least share that a pivot has of the largest entry in its two lines."""
@@ -19,6 +22,7 @@ class Rule(NamedTuple):
     row: float
     column: float
     budget: float = math.inf  # entries that updates may read, for each entry of the matrix
+    noise: float = DENSE_NOISE
 
 
 LOOSE, STRICT = Rule(0.1, 0.0), Rule(0.6, 0.6)
@@ -27,8 +31,6 @@ LOOSE, STRICT = Rule(0.1, 0.0), Rule(0.6, 0.6)
 DENSE_GAIN = 40.0
 # The dense finish takes at most this many cells: 3.2 GB of real numbers.
 DENSE_CELLS = 4e8
-# What is left of a dense remainder at this share of its first entries is rounding noise.
-DENSE_NOISE = 1e-12
 # Independent blocks are eliminated in groups of about this many entries, which stay in the cache.
 GROUP_ENTRIES = 50_000
 
@@ -124,5 +126,5 @@ def _eliminate_rows(by_rows: Compressed, floor: float, rule: Rule) -> Pivots:
     if found is None:
         raise OverBudget
     *sparse, rows, cols, remainder = found
-    dense = eliminate_dense(remainder, max(floor, DENSE_NOISE * largest_entry(remainder)))
+    dense = eliminate_dense(remainder, max(floor, rule.noise * largest_entry(remainder)))
     return Pivots(*sparse).then(dense.within(rows, cols))

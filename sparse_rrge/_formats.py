@@ -16,8 +16,9 @@ def checked_copy(A: Any, dtype: type, name: str) -> Any:
         if A.format in ("csc", "csr"):
             indices, indptr = _compressed(A, A.shape[:: 1 if A.format == "csr" else -1], 1, name)
             kind = sp.csc_array if A.format == "csc" else sp.csr_array
-            arrays = np.array(A.data[: len(indices)], dtype), indices.copy(), indptr.copy()
-            return kind(arrays, shape=A.shape)
+            data = A.data[: len(indices)].astype(dtype)
+            width = np.intc if len(data) < 2**31 else np.int64
+            return kind((data, indices.astype(width), indptr.astype(width)), shape=A.shape)
         rows, cols, values = TRIPLETS[A.format](A, name)
         if not (np.shape(rows) == np.shape(cols) == np.shape(values) and np.ndim(values) == 1):
             raise ValueError(f"{name} is malformed: its indices and values differ in number")
@@ -66,7 +67,11 @@ def _from_bsr(A: Any, name: str) -> tuple[Any, Any, Any]:
     indices, indptr = _compressed(A, (A.shape[0] // height, A.shape[1] // width), 3, name)
     block, i, j = A.data[: len(indices)].nonzero()
     block_row = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr).astype(np.intp))
-    return block_row[block] * height + i, indices[block].astype(np.intp) * width + j, A.data[block, i, j]
+    return (
+        block_row[block] * height + i,
+        indices[block].astype(np.intp) * width + j,
+        A.data[block, i, j],
+    )
 
 
 def _from_dia(A: Any, name: str) -> tuple[Any, Any, Any]:
@@ -91,4 +96,10 @@ def _from_dok(A: Any, name: str) -> tuple[Any, Any, Any]:
     return positions[:, 0], positions[:, 1], list(A.values())
 
 
-TRIPLETS = {"coo": _from_coo, "bsr": _from_bsr, "dia": _from_dia, "lil": _from_lil, "dok": _from_dok}
+TRIPLETS = {
+    "coo": _from_coo,
+    "bsr": _from_bsr,
+    "dia": _from_dia,
+    "lil": _from_lil,
+    "dok": _from_dok,
+}

@@ -73,7 +73,9 @@ def lstsq(
         matrix, exponent, tolerance, context, _ = problem
         m, n = matrix.shape
         if b.ndim not in (1, 2) or len(b) != m:
-            raise ValueError(f"b must have shape ({m},) or ({m}, k), as A has {m} rows, not {b.shape}")
+            raise ValueError(
+                f"b must have shape ({m},) or ({m}, k), as A has {m} rows, not {b.shape}"
+            )
         revealed = reveal.by_tolerance(matrix, tolerance, context, BOTH)
         context.begin("projecting")
         sides = b[:, None] if b.ndim == 1 else b
@@ -90,7 +92,8 @@ def lstsq(
             lengths[k] = scale_number(norm(residual[:, k].copy()), unit)
     if not np.isfinite(x).all():
         raise NumericalError("the solution is too large for a float")
-    problem.warn_if_ambiguous(revealed)
+    if revealed.ambiguous:
+        problem.warn_of_doubt(revealed.basis.size)
     if b.ndim == 1:
         return LstsqResult(x.reshape(n), revealed.basis.size, float(lengths[0]))
     return LstsqResult(x, revealed.basis.size, lengths)

@@ -16,7 +16,6 @@ from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix, largest_entry
 from sparse_rrge._core.memory import require_memory
-from sparse_rrge._core.reveal import Revealed
 from sparse_rrge._core.tolerance import EPS, LEAST, Tolerance
 from sparse_rrge._input import check_entries, check_matrix
 
@@ -44,11 +43,8 @@ class Problem(NamedTuple):
         value = self.tolerance.value
         return scale_number(value, self.exponent) if value > LEAST else 0.0
 
-    def warn_if_ambiguous(self, revealed: Revealed, stacklevel: int = 3) -> None:
-        if not revealed.ambiguous:
-            return
-        rank, tolerance = revealed.basis.size, self.tolerance
-        if tolerance.low < tolerance.noise:
+    def warn_of_doubt(self, rank: int, stacklevel: int = 3) -> None:
+        if self.tolerance.low < self.tolerance.noise:
             cause = f"the tolerance {self.tol():.3g} is below the rounding errors of finding it"
         else:
             cause = f"a singular value lies within a factor 2 of the tolerance {self.tol():.3g}"
@@ -131,7 +127,7 @@ def _scaled_matrix(array: Any, method: str) -> tuple[Matrix, int]:
         dense = scale_array(array.toarray() if sparse else array, -exponent, in_place=sparse)
         return DenseMatrix.of(dense), exponent
     if not sparse:
-        check_entries(np.count_nonzero(array), "A")
+        check_entries(int(np.count_nonzero(array)), "A")
         array = Compressed.from_dense(array).to_scipy()
     scale_array(array.data, -exponent, in_place=True)
     if exponent > 0 and not array.data.all():  # entries 1e-324 times the largest

@@ -7,6 +7,7 @@ import numpy as np
 from sparse_rrge import _arguments as check
 from sparse_rrge._arguments import Backend, Method, Seed
 from sparse_rrge._core import reveal
+from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.local import BOTH
 from sparse_rrge._core.start import Start
@@ -48,9 +49,10 @@ def matrix_rank(
     2
     """
     with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
-        revealed = reveal.by_tolerance(problem.matrix, problem.tolerance, problem.context)
-    problem.warn_if_ambiguous(revealed)
-    return revealed.basis.size
+        verdict = find_rank(problem.matrix, problem.tolerance, "crash", problem.context)
+    if verdict.ambiguous:
+        problem.warn_of_doubt(verdict.rank)
+    return verdict.rank
 
 
 def rrge(
@@ -141,10 +143,14 @@ def rrge(
 def _start(start: Any, shape: tuple[int, int], backend: str) -> Start:
     if isinstance(start, RRGEResult):
         if start.shape != shape:
-            raise ValueError(f"start is the result for shape {start.shape}, but A has shape {shape}")
+            raise ValueError(
+                f"start is the result for shape {start.shape}, but A has shape {shape}"
+            )
         return Pivots(np.sort(start._basis.rows), np.sort(start._basis.cols))
     if not (isinstance(start, str) and start in ("crash", "logical")):
         raise ValueError(f'start must be "crash", "logical" or a result of rrge, not {start!r:.40}')
     if start == "logical" and backend == "cholmod":
-        raise ValueError('backend="cholmod" needs a principal A11, which start="logical" does not keep')
+        raise ValueError(
+            'backend="cholmod" needs a principal A11, which start="logical" does not keep'
+        )
     return "crash" if start == "crash" else "logical"

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._arguments import check_index
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.coefficients import Coefficients
 from sparse_rrge._core.factorize import restore
 from sparse_rrge._core.limits import Bound
@@ -114,8 +114,8 @@ class RRGEResult:
                 height, width = basis.shape(block)
                 view = (basis, block) if width <= height else (basis.T, block.T)
                 with np.errstate(all="ignore"):
-                    columns, probed = column_bounds(*view, limit)
-                bound = Bound(float(columns.max(initial=0)), probed)
+                    lines, probed = column_bounds(*view, limit)
+                bound = Bound(float(lines.max(initial=0)), probed)
             bounds.append(BlockBound(bound.value / limit * self.rho, bound.probed))
         inverse, columns, rows, schur = bounds
         return Certificate(inverse, columns, rows, schur, basis.context.chance)

@@ -104,7 +104,8 @@ def select(
             if preferred is not free:
                 evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
                 revealed = revealed._replace(evidence=resize(evidence, free.size), bounds={})
-    problem.warn_if_ambiguous(revealed, stacklevel=4)
+    if revealed.ambiguous:
+        problem.warn_of_doubt(revealed.basis.size, stacklevel=4)
     if forced:
         message = f"the preferred order forces nearly dependent {noun}s; without it they are not"
         warnings.warn(message, AmbiguousRankWarning, stacklevel=3)

@@ -91,7 +91,8 @@ def left_null_space(
 def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
     matrix, _, tolerance, context, _ = problem
     revealed = reveal.by_tolerance(matrix, tolerance, context)
-    problem.warn_if_ambiguous(revealed, stacklevel=4)
+    if revealed.ambiguous:
+        problem.warn_of_doubt(revealed.basis.size, stacklevel=4)
     basis = revealed.basis.T if left else revealed.basis
     n, nullity = basis.matrix.shape[1], len(basis.other_cols)
     if orthonormal:

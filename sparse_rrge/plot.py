@@ -134,8 +134,8 @@ def _draw_margins(beside: Axes, above: Axes, result: RRGEResult) -> None:
 def _draw_gap(axes: Axes, result: RRGEResult) -> None:
     """σ_r, the tolerance and σ_r+1 by their logarithms, with zero drawn at the foot of the axis."""
     kept, lost = result.gap
-    r = result.rank
-    powers = [math.log10(value) for value in (kept, result.tol, lost) if 0 < value < math.inf]
+    r, tol = result.rank, result.tol
+    powers = [math.log10(value) for value in (kept, tol or 0, lost) if 0 < value < math.inf]
     low, high = min(powers, default=0), max(powers, default=0)
     margin = max(1, (high - low) / 8)
     foot = low - margin
@@ -149,10 +149,11 @@ def _draw_gap(axes: Axes, result: RRGEResult) -> None:
             text, (x, level(value)), offset, textcoords="offset points", ha="center", va=side
         )
 
-    axes.axhline(level(result.tol), color="0.5", linestyle="--", linewidth=1)
-    axes.annotate(
-        f"tol\n{result.tol:.1e}", (0.03, level(result.tol)), va="center", color="0.3", linespacing=2
-    )
+    if tol is not None:
+        axes.axhline(level(tol), color="0.5", linestyle="--", linewidth=1)
+        axes.annotate(
+            f"tol\n{tol:.1e}", (0.03, level(tol)), va="center", color="0.3", linespacing=2
+        )
     if r > 0:
         axes.plot(0.66, level(kept), "o", color=BASIS_COLOR)
         label(f"$\\sigma_{{{r}}}$ ≈ {kept:.2g}", 0.66, kept, above=True)

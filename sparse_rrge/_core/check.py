@@ -1,4 +1,4 @@
-"""The singular-value check: from a rough basis to one whose size is the SVD's rank."""
+"""The singular-value check: from a rough basis to the SVD's rank."""
 
 import math
 from typing import NamedTuple
@@ -11,10 +11,9 @@ from sparse_rrge._core.limits import Goal
 from sparse_rrge._core.matrix import Matrix
 from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
 from sparse_rrge._core.projection import Pseudoinverse
-from sparse_rrge._core.resize import resize
 from sparse_rrge._core.spectrum import estimate_gap, schur_between, smallest_singular_values
 from sparse_rrge._core.start import Start, guesses, rough_basis
-from sparse_rrge._core.tolerance import EPS, Tolerance
+from sparse_rrge._core.tolerance import EPS, Tolerance, in_range
 
 # Singular values are counted on Â, once ‖A − Â‖₂ = ‖S‖₂ is this share of the tolerance.
 CLOSE = 0.25
@@ -27,8 +26,9 @@ BALANCING_ROUNDS = 5
 
 
 class Verdict(NamedTuple):
-    """A basis whose size is the rank, and estimates of σ_r and σ_r+1 if they had to be made."""
+    """The rank, a basis at least that large, and estimates of σ_r and σ_r+1 if any were made."""
 
+    rank: int
     evidence: Evidence
     ambiguous: bool = False
     gap: tuple[float, float] | None = None
@@ -45,15 +45,15 @@ def find_rank(
     else:
         evidence = rough_basis(matrix, tolerance, start, context)
     if evidence.is_clear():
-        return Verdict(evidence)
+        return Verdict(evidence.basis.size, evidence)
 
     context.begin("checking singular values")
     goal = _goal(tolerance.value, 1.0)._replace(rounds=BALANCING_ROUNDS)
     evidence, before = _exchanged(evidence, goal), evidence
     if evidence is not before and evidence.is_clear():
-        return Verdict(evidence)
+        return Verdict(evidence.basis.size, evidence)
     if evidence.is_separated():
-        return _verdict(evidence, estimate_gap(evidence.basis))
+        return _verdict(evidence.basis.size, evidence, estimate_gap(evidence.basis))
     return _count(evidence, tolerance)
 
 
@@ -62,7 +62,7 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     tol, beta = tolerance.value, tolerance.value
     largest, size = evidence.basis.matrix.sizes.largest, evidence.basis.size
     while not evidence.schur.at_most(CLOSE * tol):
-        noise = EPS * largest * max(1.0, math.sqrt(evidence.basis.size) / 2)
+        noise = in_range(EPS * largest * max(1.0, math.sqrt(evidence.basis.size) / 2))
         step = 1.25 * evidence.schur.estimate() / (CLOSE * tol)
         beta = max(beta / min(max(step, LEAST_STEP), GREATEST_STEP), min(noise, tol))
         evidence = _exchanged(evidence, _goal(beta, RHO)._replace(exact=beta <= noise))
@@ -80,7 +80,7 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     values = [outside, *smallest_singular_values(inverse, tol, floor, expected), math.inf]
     count = sum(value <= tol for value in values[1:])
     gap = float(values[count + 1]), float(max(values[count], outside))
-    return _verdict(resize(evidence, evidence.basis.size - count), gap)
+    return _verdict(evidence.basis.size - count, evidence, gap)
 
 
 def _goal(beta: float, slack: float) -> Goal:
@@ -91,16 +91,15 @@ def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
     return evidence.after(maximize_volume(evidence.basis, goal)[0])
 
 
-def _verdict(evidence: Evidence, gap: tuple[float, float]) -> Verdict:
+def _verdict(rank: int, evidence: Evidence, gap: tuple[float, float]) -> Verdict:
     tol = evidence.tolerance.value
-    return Verdict(evidence, gap[0] <= DOUBT * tol or gap[1] >= tol / DOUBT, gap)
+    return Verdict(rank, evidence, gap[0] <= DOUBT * tol or gap[1] >= tol / DOUBT, gap)
 
 
 def _below_noise(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:
     """Exact pivots may settle even this. If not, what is noise counts as zero, and is in doubt."""
     evidence = Evidence(next(guesses(matrix, tolerance, start, context))[0], tolerance)
     if evidence.is_clear_below_noise():
-        return Verdict(evidence)
+        return Verdict(evidence.basis.size, evidence)
     verdict = find_rank(matrix, Tolerance(matrix, tolerance.absolute, 2 * EPS), start, context)
-    deficient = verdict.evidence.basis.size < min(matrix.shape)
-    return verdict._replace(ambiguous=verdict.ambiguous or deficient)
+    return verdict._replace(ambiguous=verdict.ambiguous or verdict.rank < min(matrix.shape))

@@ -95,6 +95,7 @@ class Coefficients:
     def _solve_sparse(self, B: sp.csc_array) -> sp.csc_array:
         (k, count), right_sides, done = B.shape, Compressed.of(B), 0
         side, room = int(self.basis.transposed), k + min(k * count, SLICE)
+        assert self._state is not None
         parts = []
         while done < count:
             data, indices = np.empty(room, B.dtype), np.empty(room, np.intc)

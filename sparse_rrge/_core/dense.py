@@ -1,4 +1,4 @@
-"""Pricing for the dense path: whole blocks from BLAS, and the pivot rule of the paper's section 6."""
+"""The dense path: whole blocks from BLAS, and the pivot rule of the paper's section 6."""
 
 import math
 
@@ -7,6 +7,8 @@ import numpy as np
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.compressed import names
+from sparse_rrge._core.crash.elimination import eliminate_dense
+from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.factorize import refactorize
 from sparse_rrge._core.limits import Bound, Goal, Priced
 from sparse_rrge._core.matrix import DenseMatrix
@@ -19,7 +21,21 @@ WILD = 1e6
 # rest of it is updated by one matrix product.
 PANEL = 96
 # Smaller blocks are computed without first being probed.
-PROBED_SIZE = 32
+PROBED_SIZE = 64
+# Up to this many multiplications, BLAS gains less than its calls cost.
+UNBLOCKED_WORK = 5e5
+
+
+def guess(array: np.ndarray, floor: float) -> Pivots:
+    """Pivots above `floor`: by the paper's rule if that is quick, or else by blocked elimination."""
+    m, n = array.shape
+    if array.size * min(m, n) <= UNBLOCKED_WORK:
+        basic, nonbasic = np.arange(n, n + m, dtype=np.int64), np.arange(n, dtype=np.int64)
+        pivot_tableau(array.copy(), basic, nonbasic, n, 2 / floor, 2, floor, 2 * min(m, n))
+        return _pivots(basic, nonbasic, n)
+    if array.flags.f_contiguous:
+        return eliminate_dense(array.copy(order="F"), floor)
+    return eliminate_dense(array.T.copy(order="F"), floor).T
 
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
@@ -66,7 +82,9 @@ def _block(basis: Basis, block: Block) -> np.ndarray:
     return basis.columns(block, np.arange(width))
 
 
-def _exchange_columns(basis: Basis, Y: np.ndarray, limit: float, most: int) -> tuple[np.ndarray, int]:
+def _exchange_columns(
+    basis: Basis, Y: np.ndarray, limit: float, most: int
+) -> tuple[np.ndarray, int]:
     """The columns of A11 once Y is within the limit, and the pivots that it took."""
     basic, nonbasic = basis.cols.astype(np.int64), basis.other_cols.astype(np.int64)
     n, pivots, most = basis.matrix.shape[1], 0, min(most, _enough(basis))
@@ -113,8 +131,12 @@ def _pivot_whole_tableau(
     inverse, columns, rows, schur = (goal.limits.get(block, math.inf) for block in Block)
     most = min(goal.most, _enough(basis))
     pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, most)
-    chosen = nonbasic[nonbasic >= n] - n, basic[basic < n]
-    return chosen[0].astype(np.intc), chosen[1].astype(np.intc), pivots
+    rows, cols, _ = _pivots(basic, nonbasic, n)
+    return rows, cols, pivots
+
+
+def _pivots(basic: np.ndarray, nonbasic: np.ndarray, n: int) -> Pivots:
+    return Pivots((nonbasic[nonbasic >= n] - n).astype(np.intc), basic[basic < n].astype(np.intc))
 
 
 def _enough(basis: Basis) -> int:

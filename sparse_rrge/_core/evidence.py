@@ -92,4 +92,6 @@ class Evidence:
             return False
         left = Projector(basis.T, accuracy, PROJECTION_ITERATIONS)
         inner = schur_between(right, left)
-        return left.converged and inner.at_most(7 / 8 * limit) and left.converged and right.converged
+        return (
+            left.converged and inner.at_most(7 / 8 * limit) and left.converged and right.converged
+        )

@@ -77,7 +77,9 @@ def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
         common = np.intersect1d(rows, cols, assume_unique=True)
         if len(common) >= PRINCIPAL_SHARE * len(rows):
             paired = (np.concatenate([common, np.setdiff1d(x, common)]) for x in (rows, cols))
-            return factorize_or_mend(matrix, Pivots(next(paired), next(paired)), context, Pivoting.SYMMETRIC)
+            return factorize_or_mend(
+                matrix, Pivots(next(paired), next(paired)), context, Pivoting.SYMMETRIC
+            )
     return factorize_any(matrix, rows, cols, context)
 
 

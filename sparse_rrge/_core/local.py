@@ -69,7 +69,7 @@ def _products_are_small(evidence: Evidence, rho: float) -> bool:
 def _find_pair(
     basis: Basis, inverse: Norm, rho: float
 ) -> tuple[tuple[int, int], tuple[int, int]] | None:
-    """Entries (a, b) of S and (j, i) of A11⁻¹ with |S_ab A11⁻¹_ji + Y_jb X_ai| > 2ρ² (Lemma 2.5)."""
+    """Positions (a, b) and (j, i) with |S_ab A11⁻¹_ji + Y_jb X_ai| > 2ρ² (Lemma 2.5)."""
     square = rho * rho
     schur_bounds, _ = column_bounds(basis, Block.SCHUR, square / inverse.upper)
     if schur_bounds.max() * inverse.upper <= square:
@@ -86,7 +86,7 @@ def _find_pair(
                 gains = np.abs(np.outer(inverses, schurs) + y[j] * x[i])
                 p, q = np.unravel_index(gains.argmax(), gains.shape)
                 if gains[p, q] > 2 * square * (1 + SLACK):
-                    return (a[q], b[q]), (j[p], i[p])
+                    return (int(a[q]), int(b[q])), (int(j[p]), int(i[p]))
     return None
 
 

@@ -42,7 +42,9 @@ class SparseMatrix:
     def of(cls, by_columns: Compressed) -> "SparseMatrix":
         by_rows = by_columns.transposed()
         largest = np.empty(by_columns.shape[1]), np.empty(by_columns.shape[0])
-        norm1, column, squares = structure.line_sizes(by_columns.indptr, by_columns.data, largest[0])
+        norm1, column, squares = structure.line_sizes(
+            by_columns.indptr, by_columns.data, largest[0]
+        )
         norm_inf, row, _ = structure.line_sizes(by_rows.indptr, by_rows.data, largest[1])
         sizes = _sizes(largest[0].max(initial=0), max(column, row), squares, norm1 * norm_inf)
         return cls(by_columns, by_rows, largest, sizes)
@@ -72,7 +74,9 @@ class SparseMatrix:
 
 
 class DenseMatrix:
-    def __init__(self, array: np.ndarray, sizes: Sizes, parts: list[np.ndarray], flip: bool) -> None:
+    def __init__(
+        self, array: np.ndarray, sizes: Sizes, parts: list[np.ndarray], flip: bool
+    ) -> None:
         self.array, self.sizes = array, sizes
         self.shape, self.dtype, self.nnz = array.shape, array.dtype, array.size
         self._parts = parts  # the split of the original array, once made; shared with `T`

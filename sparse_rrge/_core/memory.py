@@ -14,7 +14,8 @@ def require_memory(size: float, purpose: str) -> None:
     """Raise MemoryError if `size` bytes are more than this process could ever have."""
     if size > SMALL and size > (limit := memory_limit()):
         raise MemoryError(
-            f"{purpose} would take about {size / 1e9:.3g} GB, and {limit / 1e9:.3g} GB is all there is"
+            f"{purpose} would take about {size / 1e9:.3g} GB, "
+            f"and {limit / 1e9:.3g} GB is all there is"
         )
 
 

@@ -90,7 +90,9 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
             part, names = names[:count], names[count:]
             part = part[exchanger.holds(axis, part) == inside]
             bounds[part] = exchanger.scan(plan, part)
-            found = _exchange_worst(exchanger, plan, _worst_first(part, bounds, limit), limit, bounds)
+            found = _exchange_worst(
+                exchanger, plan, _worst_first(part, bounds, limit), limit, bounds
+            )
             share = max(LEAST_SHARE, share / 2) if found else 2 * share
         names = where(bounds > limit)
         if exchanger.pivots == before or not len(names) or not exchanger.intact:

@@ -17,6 +17,8 @@ Operator = Callable[[np.ndarray], np.ndarray]
 
 # Four vectors fill a SIMD register, and cost little more than one.
 NORM_PROBES = 4
+# Up to this many multiplications, a dense product with all unit vectors costs no more.
+EXACT_WORK = 5e5
 # Lines are cleared without power steps, so they get more.
 LINE_PROBES = 8
 # All probes of a computation share this chance of a miss: each use takes 0.1% of what is left.
@@ -50,7 +52,8 @@ class Norm:
         self.lower, self.upper, self.steps = 0.0, 0.0, 0
         self._done = size == 0
         if size:
-            if size <= NORM_PROBES:
+            dense = basis.factors.name == "dense"
+            if size <= NORM_PROBES or (dense and size * basis.matrix.nnz <= EXACT_WORK):
                 self._x, factor = np.eye(size, dtype=basis.matrix.dtype), 1.0
             else:
                 self._x = gaussian(size, NORM_PROBES, basis)
@@ -125,7 +128,7 @@ class SchurNorm(Norm):
 
         def apply(view: Basis, w: np.ndarray) -> np.ndarray:
             x = view.null_vectors(w)
-            errors.append(SCHUR_ERROR * largest_entry(x))
+            errors.append(SCHUR_ERROR * largest_entry(x) * basis.matrix.sizes.largest)
             return view.schur(x)
 
         super().__init__(

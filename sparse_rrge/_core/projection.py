@@ -14,6 +14,9 @@ from sparse_rrge._core.blas import matmul
 # An orthonormal basis is computed outright if its QR factorization takes at most this many
 # multiplications, or this many for each entry of A, within this many cells.
 DIRECT_WORK, DIRECT_WORK_PER_ENTRY, DIRECT_CELLS = 2e10, 2000.0, 2e8
+# Iterations allowed: so many, and so many more for each dimension of the null space or of its
+# complement. In exact arithmetic one for each would do, but lost orthogonality delays them.
+ITERATIONS = (1000, 50)
 
 
 class Projector:
@@ -26,8 +29,7 @@ class Projector:
         self.basis, self.accuracy, self.converged = basis, accuracy, True
         n, k = basis.matrix.shape[1], basis.size
         thin = min(k, n - k)
-        # In exact arithmetic `thin` + 1 iterations suffice. Lost orthogonality delays them.
-        self.iterations = 1000 + 50 * thin if iterations is None else iterations
+        self.iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
         self._spans_null_space, self._vectors = n - k <= k, None
         budget = max(DIRECT_WORK, DIRECT_WORK_PER_ENTRY * basis.matrix.nnz)
         if n * thin <= DIRECT_CELLS and n * thin * thin <= budget:
@@ -51,7 +53,7 @@ class Projector:
         return vectors
 
     def _residual(self, x: np.ndarray) -> np.ndarray:
-        """x − N z, for the z that makes it shortest: conjugate gradients on each column, side by side."""
+        """x − N z, for the z that makes it shortest: conjugate gradients, column by column."""
         basis, transposed = self.basis, self.basis.T
 
         def adjoint(r: np.ndarray) -> np.ndarray:

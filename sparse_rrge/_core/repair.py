@@ -74,13 +74,16 @@ def _without_a_dependent_pair(basis: Basis) -> Basis:
 
 
 def _largest_of_solution(basis: Basis, side: int, x: np.ndarray) -> int:
-    """The slot of the largest entry of A11 \\ x, or A11.T \\ x, from solves that rescale as they go."""
+    """The slot of the largest entry of A11 \\ x, or A11.T \\ x, rescaled on the way."""
     triangles = basis.factors.triangles
     tail = x[basis.size - len(triangles.dense) :]
     dense = triangles.dense.T if side else triangles.dense
     substitute(triangles.first[side], x, True, False, True)
     substitute(Compressed.from_dense(np.tril(dense, -1)), tail, True, False, True)
-    x /= largest_entry(x) * np.where(abs(triangles.diagonal) > 1e-290, triangles.diagonal, 1e-290)[:, None]
+    x /= (
+        largest_entry(x)
+        * np.where(abs(triangles.diagonal) > 1e-290, triangles.diagonal, 1e-290)[:, None]
+    )
     x /= largest_entry(x)
     substitute(Compressed.from_dense(np.triu(dense, 1)), tail, False, False, True)
     substitute(triangles.second[side], x, False, False, True)

@@ -43,7 +43,8 @@ def by_tolerance(
     start: Start = "crash",
 ) -> Revealed:
     """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
-    evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context, rho)
+    rank, evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context, rho)
+    evidence = resize(evidence, rank)
     bounds: dict[Block, Bound] = {}
     if set(blocks) == set(BOTH):
         evidence, bounds = maximize_locally(evidence, rho)
@@ -78,7 +79,7 @@ def by_size(
         grown = Evidence(basis, tolerance)
         if grown.basis.size == size and grown.inverse.at_most(1 / tolerance.high):
             return Revealed(*maximize_locally(grown, rho))
-    evidence = find_rank(matrix, tolerance, start, context).evidence
-    if size > (rank := evidence.basis.size):
+    rank, evidence, _, _ = find_rank(matrix, tolerance, start, context)
+    if size > rank:
         raise ValueError(f"rank={size} is more than the numerical rank of A, which is {rank}")
     return Revealed(*maximize_locally(resize(evidence, size), rho))

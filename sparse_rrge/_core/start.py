@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from sparse_rrge._core import dense
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.crash import mesh, sketch
@@ -15,7 +16,6 @@ from sparse_rrge._core.crash.elimination import (
     STRICT,
     OverBudget,
     eliminate,
-    eliminate_dense,
     finish,
 )
 from sparse_rrge._core.crash.pivots import Pivots
@@ -75,7 +75,7 @@ def guesses(
     if isinstance(matrix, DenseMatrix):
         if tolerance.low >= tolerance.noise:
             floor = max(floor, DENSE_NOISE * matrix.sizes.largest)
-        yield factorize_or_mend(matrix, _dense_pivots(matrix.array, floor), context), UNLIMITED
+        yield factorize_or_mend(matrix, dense.guess(matrix.array, floor), context), UNLIMITED
         return
     for basis, final in mesh.guesses(matrix, floor, context):
         yield basis, (UNLIMITED if context.backend == "cholmod" else _patience(basis)) * final
@@ -86,12 +86,6 @@ def guesses(
 
 def _patience(basis: Basis) -> int:
     return REPAIR_PIVOTS + basis.size // PIVOTS_PER_REPAIR
-
-
-def _dense_pivots(array: np.ndarray, floor: float) -> Pivots:
-    if array.flags.f_contiguous:
-        return eliminate_dense(array.copy(order="F"), floor)
-    return eliminate_dense(array.T.copy(order="F"), floor).T
 
 
 def _loose_guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[Basis]:

@@ -1,4 +1,4 @@
-"""A sparse basis that takes pivots: updated factors, refactorized when the updates cost too much."""
+"""A sparse basis that takes pivots: updated factors, renewed when the updates cost too much."""
 
 import math
 from typing import NamedTuple
@@ -122,14 +122,18 @@ class Exchanger:
         if plan.work < self.basis.size / 16:
             return plan
         wide, middle = plan._replace(width=WIDE), max(0, len(names) - WIDE) // 2
-        work = self._scan(wide, names[middle : middle + WIDE])[1] * WIDE_COST / min(WIDE, len(names))
+        work = (
+            self._scan(wide, names[middle : middle + WIDE])[1] * WIDE_COST / min(WIDE, len(names))
+        )
         return wide._replace(work=work) if work < plan.work else plan
 
     def scan(self, plan: Plan, names: np.ndarray) -> np.ndarray:
         """The largest entry in each of these lines."""
         if not len(names):
             return np.zeros(0)
-        slices = min(len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE))
+        slices = min(
+            len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE)
+        )
         step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
         largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))

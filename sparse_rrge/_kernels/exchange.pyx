@@ -19,6 +19,8 @@ cdef double UPDATED_ERROR = 0.05
 cdef double FRESH_ERROR = 0.25
 # A11 is not bordered while its etas would hold entries this large: an exchange is due first.
 cdef double WILD = 1e6
+# Patience lasts for this much work at least, which is less than starting another round takes.
+cdef long long PATIENT_WORK = 200000
 
 
 cdef struct Line:
@@ -186,8 +188,10 @@ cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, d
 cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double threshold,
              double* bounds, int limit, int patience, Outcome* outcome, scalar* _) except -1 nogil:
     cdef int misses = 0, axis = line.kind.side if line.kind.unit else 1 - line.kind.side
-    cdef long long due = 0
-    while outcome.priced < lines.shape[0] and outcome.pivots < limit and misses < patience:
+    cdef long long due = 0, last_pivot = 0
+    while outcome.priced < lines.shape[0] and outcome.pivots < limit:
+        if misses >= patience and outcome.work - last_pivot > PATIENT_WORK:
+            break
         if not has_room(s):
             outcome.full = True
             break
@@ -203,7 +207,7 @@ cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double thr
                     <scalar*>cross.inner.x)
             if pivot_if_stable(s, line, cross, threshold, bounds, outcome, _):
                 outcome.pivots += 1
-                misses = 0
+                misses, last_pivot = 0, outcome.work
             clear(cross.inner, <scalar*>cross.inner.x)
             clear(cross.outer, <scalar*>cross.outer.x)
         clear(line.inner, <scalar*>line.inner.x)

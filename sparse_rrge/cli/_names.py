@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -50,10 +50,12 @@ class Names:
         """A linear combination, for JSON."""
         return {"indices": indices, "labels": self.labels_of(indices), "coefficients": coefficients}
 
-    def preference(self, text: str | None) -> str | list[int] | None:
+    def preference(self, text: str | None) -> Literal["first"] | list[int] | None:
         """The value of --prefer as the library takes it. A label counts before an index."""
-        if text is None or text == "first":
-            return text
+        if text is None:
+            return None
+        if text == "first":
+            return "first"
         try:
             items = next(csv.reader([text], skipinitialspace=True, strict=True))
         except csv.Error:

@@ -1,7 +1,7 @@
 """`sparse-rrge select`."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> Report:
     names = rows if arguments.rows else columns
     prefer = names.preference(arguments.prefer)
     basis = select(A, names.noun, prefer=prefer, **rank_options(arguments))
+    explain: Callable[[int], tuple[np.ndarray, np.ndarray]]
     if arguments.rows:
         kept, others, explain = basis.rows, basis.dependent_rows, basis.explain_row
     else:

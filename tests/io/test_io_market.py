@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from sparse_rrge.io import _market_clean, _market_entries, read_matrix
@@ -142,7 +142,6 @@ FIELD = st.sampled_from(["7", "123456789", "-1.5e-3", ".5", "2.", "1E+4"]) | st.
 )
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.data(), st.sampled_from([(2, 0), (2, 1), (2, 2), (0, 1), (0, 2)]))
 def test_the_proof_of_cleanliness_agrees_with_a_regular_expression(data, kind):
     indices, numbers = kind

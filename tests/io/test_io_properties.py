@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
@@ -17,7 +17,6 @@ from sparse_rrge.io._mps import read_mps, write_without
 from sparse_rrge.io._read import read_labelled
 from sparse_rrge.io._write import write_matrix
 
-seeded = settings(derandomize=True, deadline=None)
 A = np.array([[0, 1.5, 0], [2, 0, -1e-3]])
 MODEL = b"""NAME m
 ROWS
@@ -54,14 +53,12 @@ def matrices(min_side):
     return arrays(st.sampled_from("fdFD").map(np.dtype), shapes, elements=finite)
 
 
-@seeded
 @given(matrices(0), st.sampled_from(["a.mtx", "a.mtx.gz", "a.npz", "a.npy", "a.mat"]))
 def test_numbers_survive_a_round_trip(folder, matrix, name):
     write_matrix(folder / name, matrix)
     assert np.array_equal(read_matrix(folder / name).toarray(), matrix)
 
 
-@seeded
 @given(matrices(1), st.sampled_from(["a.csv", "a.tsv"]), st.data())
 def test_tables_survive_a_round_trip_with_any_labels(folder, matrix, name, data):
     label = st.text(' ,;|."#1aé\\', max_size=4).map(str.strip).filter(bool)
@@ -158,14 +155,12 @@ def check_matrix_or_clear_error(path):
 
 @pytest.mark.filterwarnings("ignore:.*ROWS does not declare")
 @pytest.mark.parametrize("name", SAMPLES)
-@seeded
 @given(edits=EDITS)
 def test_a_damaged_file_gives_a_matrix_or_a_clear_error(folder, name, edits):
     (folder / name).write_bytes(damage(SAMPLES[name], edits))
     check_matrix_or_clear_error(folder / name)
 
 
-@seeded
 @given(st.sampled_from(SPARSE_MEMBERS), st.data(), EDITS)
 def test_so_does_a_damaged_array_in_a_sound_archive(folder, parts, data, edits):
     name = data.draw(st.sampled_from(sorted(parts)))
@@ -176,7 +171,6 @@ def test_so_does_a_damaged_array_in_a_sound_archive(folder, parts, data, edits):
 
 
 @pytest.mark.filterwarnings("ignore:.*ROWS does not declare")
-@seeded
 @given(EDITS | st.just([]), st.sets(st.integers(0, 2)))
 def test_the_copy_of_any_readable_model_lacks_just_the_dropped_rows(folder, edits, wanted):
     (folder / "in.mps").write_bytes(damage(MODEL, edits))

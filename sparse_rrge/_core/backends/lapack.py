@@ -16,10 +16,10 @@ class DenseFactors:
         factorize = lapack.dgetrf if real else lapack.zgetrf
         self._solve = lapack.dgetrs if real else lapack.zgetrs
         self.entries = A11.size
-        # LAPACK reads a C-ordered array as its transpose.
-        self._lu, self._swaps, info = factorize(A11.T, overwrite_a=True) if A11.size else (0, 0, 0)
-        if info:
-            raise Singular("a pivot of the basis is zero")
+        if A11.size:  # LAPACK reads a C-ordered array as its transpose.
+            self._lu, self._swaps, info = factorize(A11.T, overwrite_a=True)
+            if info:
+                raise Singular("a pivot of the basis is zero")
 
     @property
     def triangles(self) -> Triangles:

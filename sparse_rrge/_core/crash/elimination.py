@@ -73,13 +73,15 @@ def eliminate_dense(array: np.ndarray, floor: float) -> Pivots:
 
 
 def _rows_are_better(by_rows: Compressed, by_columns: Compressed) -> bool:
-    """An update rewrites the line that holds the values, so those lines should be the short ones."""
-    rows, columns = (np.einsum("i,i", a.lengths, a.lengths, dtype=float) for a in (by_rows, by_columns))
+    """An update rewrites the line that holds the values, so those should be the short ones."""
+    rows, columns = (
+        np.einsum("i,i", a.lengths, a.lengths, dtype=float) for a in (by_rows, by_columns)
+    )
     return bool(rows <= columns)
 
 
 def _eliminate_groups(by_rows: Compressed, floor: float, rule: Rule, context: Context) -> Pivots:
-    n, m = by_rows.shape
+    n = by_rows.shape[0]
     if by_rows.nnz < 4 * GROUP_ENTRIES:
         return _eliminate_rows(by_rows, floor, rule)
     block_of_column = structure.blocks(by_rows, n)
@@ -125,6 +127,6 @@ def _eliminate_rows(by_rows: Compressed, floor: float, rule: Rule) -> Pivots:
     )
     if found is None:
         raise OverBudget
-    *sparse, rows, cols, remainder = found
+    pivot_rows, pivot_cols, rows, cols, remainder = found
     dense = eliminate_dense(remainder, max(floor, rule.noise * largest_entry(remainder)))
-    return Pivots(*sparse).then(dense.within(rows, cols))
+    return Pivots(pivot_rows, pivot_cols).then(dense.within(rows, cols))

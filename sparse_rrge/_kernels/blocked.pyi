@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def eliminate(w: ndarray, floor: float) -> tuple[ndarray, ndarray]: ...

@@ -1,0 +1,37 @@
+from typing import Any
+
+from numpy import ndarray
+
+WIDE: int
+
+class UpdatedBasis:
+    names: list[ndarray]
+    slots: list[ndarray]
+    def __init__(
+        self,
+        by_columns: Any,
+        by_rows: Any,
+        rows: ndarray,
+        cols: ndarray,
+        factors: Any,
+        updates: int,
+        entries: int,
+    ) -> None: ...
+    @property
+    def eta_entries(self) -> int: ...
+
+class Workspace:
+    def __init__(self, basis: UpdatedBasis, kind: dict[str, int], width: int) -> None: ...
+
+def scan(
+    basis: UpdatedBasis, kind: dict[str, int], lines: ndarray, space: Workspace
+) -> tuple[ndarray, int]: ...
+def solve_sparse(
+    basis: UpdatedBasis,
+    side: int,
+    right_sides: Any,
+    first: int,
+    value: ndarray,
+    index: ndarray,
+    start: ndarray,
+) -> int: ...

@@ -1,0 +1,14 @@
+from numpy import ndarray
+
+from .lines import UpdatedBasis
+
+def admit(
+    basis: UpdatedBasis,
+    side: int,
+    columns: ndarray,
+    kept: ndarray,
+    wanted: int,
+    probes: ndarray,
+    tol: float,
+    limit: int,
+) -> tuple[int, int, bool, int]: ...

@@ -1,0 +1,9 @@
+from typing import Any
+
+from numpy import ndarray
+
+def multiply(matrix: Any, rows: ndarray, x: ndarray, out: ndarray) -> None: ...
+def multiply_split(
+    matrix: Any, rows: ndarray, x: ndarray, a_rounder: complex, x_rounder: complex, out: ndarray
+) -> None: ...
+def scatter(rows: ndarray, x: ndarray, sign: float, out: ndarray) -> None: ...

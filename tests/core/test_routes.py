@@ -1,0 +1,126 @@
+"""Matrices large enough for each guess and each backend, with ranks known by construction."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from oracle import largest
+
+import sparse_rrge as sr
+from sparse_rrge import gallery
+from sparse_rrge._core import projection, start
+from sparse_rrge._core.backends import cholmod
+
+
+def weighted(A, seed=0):
+    rng = np.random.default_rng(seed)
+    left, right = (sp.diags_array(rng.uniform(0.3, 3, size)) for size in A.shape)
+    return sp.csc_array(left @ A @ right)
+
+
+def gram(dtype=float):
+    """Positive semidefinite, of order 729 and rank 726, with no null vector in plain sight."""
+    L = gallery.laplacian(3, 5)
+    scale = np.random.default_rng(0).uniform(0.5, 2, 729)
+    D = sp.diags_array(scale * np.exp(1j * scale) if dtype is complex else scale)
+    A = D @ sp.block_diag([L] * 3) @ D.conj()
+    return sp.csc_array((A + A.conj().T) / 2)
+
+
+CASES = {
+    "network": (lambda: gallery.grid_incidence(40, 2), 1599),
+    "wide network": (lambda: weighted(gallery.grid_incidence(12, 3).T), 1727),
+    "regression": (lambda: gallery.fixed_effects(9000, [300, 40, 5]), 343),
+    "curl": (lambda: gallery.curl(7), 684),
+    "complex curl": (lambda: weighted(gallery.curl(6)) * (1 + 2j), 430),
+    "boundary": (lambda: gallery.chessboard(5, 5, 3), 424),
+    "assignment": (lambda: gallery.quadratic_assignment(6), None),
+    "graph": (lambda: gallery.random_graph(900, 1500), None),
+    "chain": (lambda: gallery.markov_generator(30, 2), 899),
+    "scaled chain": (lambda: weighted(gallery.markov_generator(9, 3)), 728),
+    "negative Laplacian": (lambda: -gallery.laplacian(25, 2), 624),
+    "blocks": (lambda: weighted(sp.block_diag([gallery.quadratic_assignment(3)] * 40)), None),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_rank_and_coefficients(name):
+    make, rank = CASES[name]
+    A = sp.csr_array(make())
+    f = sr.rrge(A)
+    assert f.rank == (rank or np.linalg.matrix_rank(A.toarray()))
+    assert f.stats.backend == "splu"
+    X, Y = f.row_coefficients(), f.column_coefficients()
+    assert max(abs(X.data).max(initial=0), abs(Y.data).max(initial=0)) <= 2 + 1e-9
+    assert largest(A[f.dependent_rows] - X @ A[f.rows]) < 1e-10
+    assert largest(A[:, f.dependent_cols] - A[:, f.cols] @ Y) < 1e-10
+
+
+@pytest.mark.parametrize("name", ["boundary", "assignment", "graph"])
+def test_a_triangular_guess_is_completed_where_elimination_would_fill_in(name, monkeypatch):
+    monkeypatch.setattr(start, "FILL_BUDGET", 0.0)
+    A = CASES[name][0]()
+    assert sr.matrix_rank(A) == np.linalg.matrix_rank(A.toarray())
+
+
+def test_the_result_does_not_depend_on_the_workers():
+    block = weighted(gallery.quadratic_assignment(4))
+    A = sp.block_diag([block] * 500, format="csc")
+    one, three = (sr.rrge(A, workers=workers) for workers in (1, 3))
+    assert one.rank == 500 * np.linalg.matrix_rank(block.toarray())
+    assert np.array_equal(one.rows, three.rows)
+    assert np.array_equal(one.cols, three.cols)
+    assert one.stats == three.stats
+
+
+@pytest.mark.parametrize("name", ["network", "complex curl"])
+def test_iterative_projections_give_numpys_least_squares_solution(name, monkeypatch):
+    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
+    A = CASES[name][0]()
+    b = np.random.default_rng(0).standard_normal(A.shape[0])
+    assert np.allclose(sr.lstsq(A, b).x, np.linalg.lstsq(A.toarray(), b, rcond=None)[0], atol=1e-9)
+
+
+def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
+    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
+    monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
+    with pytest.raises(sr.NumericalError, match="did not converge"):
+        sr.lstsq(gallery.curl(5), np.arange(375))
+
+
+def test_a_laplacian_needs_one_factorization(backend):
+    f = sr.rrge(gallery.laplacian(10, 3), backend=backend)
+    assert (f.rank, f.stats.backend, f.stats.refactorizations) == (999, backend, 0)
+    assert np.array_equal(f.rows, f.cols)
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_hidden_null_vectors_of_a_semidefinite_matrix(backend, dtype):
+    A = gram(dtype)
+    f = sr.rrge(A, backend=backend, rho=1.05)
+    assert (f.rank, f.stats.backend) == (726, backend)
+    assert largest(f.column_coefficients()) <= 1.05 + 1e-9
+    assert largest(A[f.dependent_rows] - f.row_coefficients() @ A[f.rows]) < 1e-10
+    assert sr.rrge(A, backend=backend, rho=1.05, start=f).stats.pivots == 0
+
+
+@pytest.mark.usefixtures("with_cholmod")
+def test_auto_takes_cholmod_only_where_it_applies():
+    L = gallery.laplacian(25, 2)
+    indefinite = L - 0.5 * sp.eye_array(625)
+    assert sr.rrge(L).stats.backend == "cholmod"
+    f = sr.rrge(indefinite)
+    assert (f.rank, f.stats.backend) == (625, "splu")
+    with pytest.raises(ValueError, match="positive semidefinite"):
+        sr.rrge(indefinite, backend="cholmod")
+    with pytest.raises(ValueError, match="Hermitian"):
+        sr.rrge(gallery.markov_generator(5, 2), backend="cholmod")
+    with pytest.raises(ValueError, match="logical"):
+        sr.rrge(L, backend="cholmod", start="logical")
+
+
+def test_without_scikit_sparse_auto_means_splu(monkeypatch):
+    monkeypatch.setattr(cholmod, "library", lambda: None)
+    L = gallery.laplacian(25, 2)
+    assert sr.rrge(L).stats.backend == "splu"
+    with pytest.raises(ValueError, match="needs scikit-sparse"):
+        sr.rrge(L, backend="cholmod")

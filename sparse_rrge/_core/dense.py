@@ -27,7 +27,7 @@ UNBLOCKED_WORK = 5e5
 
 
 def guess(array: np.ndarray, floor: float) -> Pivots:
-    """Pivots above `floor`: by the paper's rule if that is quick, or else by blocked elimination."""
+    """Pivots above `floor`: by the paper's rule if that is quick, or by blocked elimination."""
     m, n = array.shape
     if array.size * min(m, n) <= UNBLOCKED_WORK:
         basic, nonbasic = np.arange(n, n + m, dtype=np.int64), np.arange(n, dtype=np.int64)
@@ -131,8 +131,8 @@ def _pivot_whole_tableau(
     inverse, columns, rows, schur = (goal.limits.get(block, math.inf) for block in Block)
     most = min(goal.most, _enough(basis))
     pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, most)
-    rows, cols, _ = _pivots(basic, nonbasic, n)
-    return rows, cols, pivots
+    chosen = _pivots(basic, nonbasic, n)
+    return chosen.rows, chosen.cols, pivots
 
 
 def _pivots(basic: np.ndarray, nonbasic: np.ndarray, n: int) -> Pivots:

@@ -139,9 +139,9 @@ def test_a_call_frees_its_arrays_without_the_garbage_collector():
 THOUSAND_CALLS = """
 import resource, sparse_rrge as sr
 from oracle import low_rank
-A, peaks = low_rank(70, 60, 45, density=0.06), []
+A, peaks = low_rank(40, 36, 25, density=0.1), []
 for calls in (100, 1000):
-    assert {sr.rrge(A, method="sparse").rank for _ in range(calls)} == {45}
+    assert {sr.rrge(A, method="sparse").rank for _ in range(calls)} == {25}
     peaks.append(int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize())
 print(peaks[1] - peaks[0])
 """

@@ -78,3 +78,12 @@ def test_callback_sees_residuals_of_the_original_rows():
     assert len(states) > 1
     for state in states:
         assert_allclose(state.con, B - A @ state.x, atol=1e-9)
+
+
+@pytest.mark.parametrize("units", [(1e-12, 1), (1, 1e-12), (1e-12, 1e6), (1e-3, 1)])
+def test_dropped_row_is_still_enforced_when_the_kept_one_is_tiny(units):
+    A, b = np.outer(units, [1, 1]), 3 * np.array(units)
+    result = lp.linprog([1, 2], A_eq=A, b_eq=b)
+    assert result.x == pytest.approx([3, 0])
+    assert result.con / b == pytest.approx([0, 0], abs=1e-12)
+    assert result.eqlin.marginals @ A == pytest.approx([1, 1])

@@ -3,7 +3,11 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import scipy.sparse as sp
+
 from sparse_rrge.lp._equations import coefficient_rows, right_hand_side
+from sparse_rrge.lp._reduction import Reduction
 from sparse_rrge.lp._redundant import remove_redundant_rows
 
 if TYPE_CHECKING:
@@ -51,17 +55,36 @@ def linprog(
         return solve(A_eq, b_eq, callback)
     A = coefficient_rows(A_eq)
     b = right_hand_side(b_eq, A.shape[0])
+    weights = _weights(A, reduction)
 
     def restore(result: "OptimizeResult") -> "OptimizeResult":
         residual = None if result.x is None else b - A @ result.x
         if residual is not None and result.con is not None:
-            residual[reduction.kept] = result.con
+            residual[reduction.kept] = result.con / weights
         result.con = residual
         if "eqlin" in result:
             result.eqlin.residual = residual
             if result.eqlin.marginals is not None:
-                result.eqlin.marginals = reduction.expand_duals(result.eqlin.marginals)
+                result.eqlin.marginals = reduction.expand_duals(weights * result.eqlin.marginals)
         return result
 
     report = None if callback is None else lambda state: callback(restore(state))
-    return restore(solve(reduction.A, reduction.b, report))
+    rows = sp.diags_array(weights, shape=(len(weights),) * 2) @ A[reduction.kept]
+    sides = weights * b[reduction.kept]
+    return restore(solve(rows if sp.issparse(A_eq) else rows.toarray(), sides, report))
+
+
+def _weights(A: sp.csr_array, reduction: Reduction) -> np.ndarray:
+    """A power of two for each kept row, so that the solver still enforces the dropped rows.
+
+    Solvers have absolute tolerances, and would ignore a row of 1e-12s that stands for a row of
+    ones. Such a row is multiplied by its largest coefficient in a dropped row, until it has
+    entries near 1.
+    """
+    weights = np.ones(A.shape[0])
+    for i in reduction.dropped:
+        indices, coefficients = reduction.explain(i)
+        weights[indices] = np.maximum(weights[indices], np.abs(coefficients))
+    largest = abs(A).max(axis=1).toarray().ravel()
+    exponents = np.minimum(np.frexp(weights)[1] - 1, -np.frexp(largest)[1])
+    return np.ldexp(1.0, exponents.clip(min=0))[reduction.kept]

@@ -29,6 +29,8 @@ SIZE, DPI = (10, 6), 130
 # Entries are gathered into at most this many cells a side. A cell is then over two pixels wide, so
 # none is lost in drawing, and the cost of drawing does not depend on the matrix.
 MAX_CELLS = 256
+# The margins are coarser, so that a single dependent row makes a mark that catches the eye.
+MARGIN_CELLS = 100
 # The opacity of the emptiest occupied cell: a lone entry stays visible beside a dense block.
 FAINTEST = 0.45
 # Grey, and the vermilion and blue of Okabe and Ito, which colour-blind readers can tell apart.
@@ -80,13 +82,19 @@ def rank_figure(
     _draw_gap(axes["gap"], result)
 
     m, n = matrix.shape
-    heading = f"{m:,} × {n:,}, {np.count_nonzero(matrix.data):,} nonzeros, rank {result.rank:,}"
+    # Without a tolerance the size of A11 need not be the rank of A, nor the rest dependent.
+    size, inside, outside = (
+        ("submatrix of order", "chosen", "other")
+        if result.tol is None
+        else ("rank", "independent", "dependent")
+    )
+    heading = f"{m:,} × {n:,}, {np.count_nonzero(matrix.data):,} nonzeros, {size} {result.rank:,}"
     figure.suptitle(f"{title}\n{heading}" if title else heading, parse_math=False, usetex=False)
     figure.legend(
         handles=[
-            Patch(color=BASIS_COLOR, label="independent rows and columns"),
-            Patch(color=ROW_COLOR, label=f"dependent rows: {m - result.rank:,}"),
-            Patch(color=COLUMN_COLOR, label=f"dependent columns: {n - result.rank:,}"),
+            Patch(color=BASIS_COLOR, label=f"{inside} rows and columns"),
+            Patch(color=ROW_COLOR, label=f"{outside} rows: {m - result.rank:,}"),
+            Patch(color=COLUMN_COLOR, label=f"{outside} columns: {n - result.rank:,}"),
         ],
         loc="outside lower center",
         ncols=3,
@@ -97,11 +105,11 @@ def rank_figure(
 
 def _draw_pattern(axes: Axes, A: sp.csc_array, result: RRGEResult) -> None:
     m, n = A.shape
-    height, width = _cell_count(m), _cell_count(n)
+    height, width = _cell_count(m, MAX_CELLS), _cell_count(n, MAX_CELLS)
     stored = A.data != 0
     rows = A.indices[stored]
     cols = np.repeat(np.arange(n), np.diff(A.indptr))[stored]
-    cells = _cell_of(rows, m) * width + _cell_of(cols, n)
+    cells = _cell_of(rows, m, height) * width + _cell_of(cols, n, width)
     counts = np.bincount(cells, minlength=height * width)
 
     image = np.empty((height * width, 4))
@@ -128,7 +136,7 @@ def _draw_margins(beside: Axes, above: Axes, result: RRGEResult) -> None:
     _show(above, _strip(result.dependent_cols, n, COLUMN_COLOR)[None], (1, n))
     for axes in (beside, above):
         axes.set(xticks=[], yticks=[])
-        axes.spines[:].set_color("0.8")
+        axes.spines[:].set(color="0.8", zorder=-1)  # behind a mark in the first or last cell
 
 
 def _draw_gap(axes: Axes, result: RRGEResult) -> None:
@@ -161,20 +169,21 @@ def _draw_gap(axes: Axes, result: RRGEResult) -> None:
         axes.plot(0.66, level(lost), "o" if lost > 0 else "v", color=BASIS_COLOR, fillstyle="none")
         label(f"$\\sigma_{{{r + 1}}}$ ≈ {lost:.2g}", 0.66, lost, above=False)
 
-    axes.set(xlim=(0, 1.05), ylim=(foot - margin / 2, high + margin), xticks=[])
-    ticks = MaxNLocator(8, integer=True).tick_values(low - margin / 2, high + margin)
-    ticks = [tick for tick in ticks if foot < tick <= high + margin]
+    axes.set(xlim=(0, 1.05), ylim=(foot - margin, high + margin), xticks=[])
+    ticks = MaxNLocator(8, integer=True).tick_values(foot, high + margin)
+    lowest = foot + margin / 2 if lost == 0 or tol == 0 else foot - margin  # zero has no power
+    ticks = [tick for tick in ticks if lowest <= tick <= high + margin]
     axes.set_yticks(ticks, [f"$10^{{{round(tick)}}}$" for tick in ticks])
     axes.yaxis.tick_right()
     axes.set_title("gap: the rank is ambiguous" if result.ambiguous else "gap", fontsize="medium")
 
 
-def _cell_count(length: int) -> int:
-    return min(max(length, 1), MAX_CELLS)
+def _cell_count(length: int, most: int) -> int:
+    return min(max(length, 1), most)
 
 
-def _cell_of(indices: np.ndarray, length: int) -> np.ndarray:
-    return indices.astype(np.int64) * _cell_count(length) // max(length, 1)
+def _cell_of(indices: np.ndarray, length: int, cells: int) -> np.ndarray:
+    return indices.astype(np.int64) * cells // max(length, 1)
 
 
 def _opacity(weights: np.ndarray) -> np.ndarray:
@@ -184,7 +193,8 @@ def _opacity(weights: np.ndarray) -> np.ndarray:
 
 def _strip(indices: np.ndarray, length: int, color: str) -> np.ndarray:
     """One RGBA value a cell, the stronger the more of `indices` fall into it."""
-    counts = np.bincount(_cell_of(indices, length), minlength=_cell_count(length))
+    cells = _cell_count(length, MAX_CELLS if length <= MAX_CELLS else MARGIN_CELLS)
+    counts = np.bincount(_cell_of(indices, length, cells), minlength=cells)
     return np.column_stack([np.tile(to_rgb(color), (len(counts), 1)), _opacity(counts)])
 
 

@@ -39,13 +39,26 @@ def test_one_dependent_row_among_thousands_stays_visible_in_a_small_image():
     diagonal[2500] = 0
     figure = plot.rank_figure(sp.diags_array(diagonal))
     assert cells(figure, "pattern").shape == (plot.MAX_CELLS, plot.MAX_CELLS, 4)
-    assert list(np.flatnonzero(cells(figure, "rows")[:, 0, 3])) == [plot.MAX_CELLS // 2]
+    assert list(np.flatnonzero(cells(figure, "rows")[:, 0, 3])) == [plot.MARGIN_CELLS // 2]
 
 
 def test_gap_is_drawn_on_both_sides_of_the_tolerance():
     A = np.diag([1, 1e-2, 1e-8])
     gap = panels(plot.rank_figure(A, sr.rrge(A, 1e-5)))["gap"]
     assert [line.get_ydata()[0] for line in gap.lines] == pytest.approx([-5, -2, -8], abs=0.5)
+
+
+def test_submatrix_of_a_given_order_has_no_tolerance_and_is_not_called_the_rank():
+    A = np.diag([1, 1e-2, 1e-4])
+    figure = plot.rank_figure(A, sr.rrge(A, rank=2))
+    levels = [line.get_ydata()[0] for line in panels(figure)["gap"].lines]
+    assert levels == pytest.approx([-2, -4], abs=0.5)
+    assert figure.texts[0].get_text() == "3 × 3, 3 nonzeros, submatrix of order 2"
+    assert [text.get_text() for text in figure.legends[0].texts] == [
+        "chosen rows and columns",
+        "other rows: 1",
+        "other columns: 1",
+    ]
 
 
 @pytest.mark.parametrize("A", [np.zeros((0, 3)), np.zeros((7, 1)), [[1e300j]], 1e-300 * np.eye(2)])

@@ -284,3 +284,26 @@ def test_module_ends_quietly_when_its_reader_has_gone():
         command = [sys.executable, "-m", "sparse_rrge", "rank", "a.mtx"]
         done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, env=environment)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_names_in_a_guessed_code_page_come_with_a_warning(run, capsys):
+    Path("t.csv").write_bytes("ж,я\n1,0\n".encode("cp1251"))
+    assert main(["null", "t.csv"]) == 0
+    assert "read as cp1252; if names such as 'æ' are misspelled" in capsys.readouterr().err
+    assert run("null", "t.csv", "--encoding", "cp1251")[1] == "я = 0"
+    Path("t.csv").write_bytes("# café\na,b\n1,0\n".encode("cp1252"))
+    assert run("null", "t.csv")[1] == "b = 0"
+
+
+def test_complex_coefficient_has_no_negative_zero(run):
+    Path("t.csv").write_text("1,1j\n1j,-1\n")
+    lines = run("select", "t.csv", "--rows", "--prefer", "first", "--explain")
+    assert lines[-1] == "row[1] = (0+1j)*row[0]"
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.lp", "out.mtx.gz"])
+def test_presolve_does_not_write_mps_under_the_name_of_another_format(output, capsys):
+    Path("m.mps").write_text("NAME\nROWS\n E a\nCOLUMNS\n x a 1\nENDATA\n")
+    assert main(["presolve", "m.mps", "-o", output]) == 2
+    assert "the model is written as MPS" in error_line(capsys)
+    assert not Path(output).exists()

@@ -9,7 +9,8 @@ from typing import NoReturn, TextIO
 
 import sparse_rrge as sr
 from sparse_rrge.cli import _null, _presolve, _rank, _select
-from sparse_rrge.cli._report import Status, printable
+from sparse_rrge.cli._report import Status
+from sparse_rrge.io._errors import printable
 
 PROGRAM = "sparse-rrge"
 COMMANDS = {"rank": _rank, "select": _select, "null": _null, "presolve": _presolve}

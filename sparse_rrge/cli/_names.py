@@ -94,7 +94,7 @@ class Names:
 
 def _signed_factor(coefficient: complex) -> str:
     """What stands before a name in a sum: ` + `, ` - 2.5*` or ` + (1-2j)*`."""
-    if coefficient.imag:
-        return f" + ({coefficient:.10g})*"
+    if coefficient.imag:  # adding 0 turns a real part of -0 into 0
+        return f" + ({coefficient + 0j:.10g})*"
     size = f"{abs(coefficient.real):.10g}"
     return (" - " if coefficient.real < 0 else " + ") + ("" if size == "1" else f"{size}*")

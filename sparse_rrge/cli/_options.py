@@ -3,11 +3,13 @@
 import argparse
 import math
 import sys
+import warnings
 from typing import Any
 
 import scipy.sparse as sp
 
 from sparse_rrge.cli._names import Names
+from sparse_rrge.io._errors import quote
 from sparse_rrge.io._read import read_labelled
 
 READING_OPTIONS = ("format", "encoding", "delimiter", "decimal", "header", "row_labels", "variable")
@@ -33,9 +35,7 @@ def add_matrix_file(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading FILE", "Each is detected unless it is given.")
     group.add_argument("--format", help="the file's format, such as mtx, csv or mps")
     group.add_argument("--encoding", help="the encoding of a text file, such as cp1252")
-    group.add_argument(
-        "--delimiter", type=_delimiter, help="what separates the cells of a table (\\t for a tab)"
-    )
+    group.add_argument("--delimiter", help="what separates the cells of a table (\\t for a tab)")
     group.add_argument("--decimal", help="the decimal mark of a table: . or ,")
     switch = argparse.BooleanOptionalAction
     group.add_argument("--header", action=switch, help="whether a table has column labels")
@@ -47,8 +47,22 @@ def read_matrix_file(arguments: argparse.Namespace) -> tuple[sp.sparray, Names, 
     """The matrix in FILE, with the names of its rows and of its columns."""
     options = {name: getattr(arguments, name) for name in READING_OPTIONS}
     read = read_labelled(arguments.file, **options)
+    labels = [*(read.row_labels or ()), *(read.column_labels or ())]
+    warn_of_guessed_names(arguments, read.encoding, labels)
     m, n = read.matrix.shape
     return read.matrix, Names("row", m, read.row_labels), Names("column", n, read.column_labels)
+
+
+def warn_of_guessed_names(arguments: argparse.Namespace, encoding: str, names: list[str]) -> None:
+    """Warn if a name depends on a code page that neither the file nor the user has stated."""
+    if arguments.encoding is not None or encoding.startswith("utf"):
+        return
+    if doubtful := next((name for name in names if not name.isascii()), None):
+        warnings.warn(
+            f"{arguments.file} is not UTF-8 and was read as {encoding}; "
+            f"if names such as {quote(doubtful)} are misspelled, set --encoding",
+            stacklevel=2,
+        )
 
 
 def rank_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -64,7 +78,3 @@ def tolerance(text: str) -> float:
     if not 0 <= value < math.inf:
         raise argparse.ArgumentTypeError(f"must be a finite number of at least 0, not {text!r}")
     return value
-
-
-def _delimiter(text: str) -> str:
-    return "\t" if text == r"\t" else text

@@ -9,10 +9,14 @@ import numpy as np
 
 from sparse_rrge import lp
 from sparse_rrge.cli._names import Names
-from sparse_rrge.cli._options import add_common_options, rank_options, tolerance
+from sparse_rrge.cli._options import (
+    add_common_options,
+    rank_options,
+    tolerance,
+    warn_of_guessed_names,
+)
 from sparse_rrge.cli._report import Report, Status, count
-from sparse_rrge.io._mps import Model, read_mps, write_without
-from sparse_rrge.io._write import check_destination
+from sparse_rrge.io._mps import Model, check_model_output, read_mps, write_without
 
 SUMMARY = "find the redundant equality rows of an MPS model, and write a copy without them"
 
@@ -52,8 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Report:
     if arguments.output is not None:
-        check_destination(arguments.output)
+        check_model_output(arguments.output)
     model = read_mps(arguments.file, encoding=arguments.encoding)
+    warn_of_guessed_names(arguments, model.source.encoding, model.row_names)
     names = Names("row", len(model.row_names), model.row_names)
     reduction = lp.remove_redundant_rows(
         model.matrix.tocsr()[model.equalities],

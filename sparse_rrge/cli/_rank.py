@@ -16,7 +16,8 @@ from sparse_rrge.cli._options import (
     rank_options,
     read_matrix_file,
 )
-from sparse_rrge.cli._report import Report, count, printable
+from sparse_rrge.cli._report import Report, count
+from sparse_rrge.io._errors import printable
 from sparse_rrge.io._write import atomic_output, check_destination
 
 SUMMARY = "print the rank, the gap and the dependent rows and columns"

@@ -32,13 +32,6 @@ class Report:
         return json.dumps(_plain(fields), allow_nan=False)
 
 
-def printable(text: str) -> str:
-    """`text` on one line, with nothing in it that a terminal would obey."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 

@@ -23,8 +23,7 @@ class FileError(ValueError):
 
     def __str__(self) -> str:
         places = self.places if self.line is None else [*self.places, f"line {self.line}"]
-        message = f"{', '.join(places)}: {self.cause}"
-        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
+        return printable(f"{', '.join(places)}: {self.cause}")
 
 
 @contextmanager
@@ -50,6 +49,13 @@ def decoding(what: str) -> Iterator[None]:
     except Exception as error:
         detail = str(error).partition("\n")[0][: 2 * QUOTED_CHARACTERS] or type(error).__name__
         raise FileError(f"the {what} is damaged or truncated ({detail})") from error
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with nothing in it that a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def quote(text: str) -> str:

@@ -11,14 +11,14 @@ import scipy.sparse as sp
 
 from ._archive import choose_member, is_tar, tar_members, zip_members
 from ._arrays import from_entries
-from ._compression import Unpacked, compress
-from ._detect import binary_format
+from ._compression import Unpacked, compress, split_extension
+from ._detect import EXTENSIONS, binary_format
 from ._errors import FileError, Path, blaming, listing, quote
 from ._mps_copy import Source, lines_without
 from ._mps_lines import Section, find_sections, split_lines
 from ._mps_parser import FREE_ROW, Parser
 from ._text import decode
-from ._write import atomic_output
+from ._write import atomic_output, check_destination
 
 # Solvers take a bound of this size for none.
 INFINITE_BOUND = 1e20
@@ -48,6 +48,15 @@ def read_mps(path: Path, *, encoding: str | None = None) -> Model:
             data = source.rest()
         text, encoding = decode(data, encoding)
         return parse_mps(text, path, encoding)
+
+
+def check_model_output(path: Path) -> None:
+    """Refuse, before any work is done, a name that cannot be written or promises another format."""
+    extension = split_extension(path)[0]
+    if extension == ".lp" or EXTENSIONS.get(extension, "mps") != "mps":
+        with blaming(path):
+            raise FileError(f"the model is written as MPS, not as {extension}; use .mps")
+    check_destination(path)
 
 
 def write_without(model: Model, dropped_rows: Iterable[int], path: Path) -> None:

@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import scipy.sparse as sp
 
@@ -18,8 +19,6 @@ from ._numpy import read_npy, read_npz
 from ._table import read_table
 from ._text import plain_text
 from ._types import Labelled, Options
-
-__all__ = ["Labelled", "read_labelled", "read_matrix"]
 
 
 def read_matrix(
@@ -73,20 +72,9 @@ def read_matrix(
     return _read_file(path, options).matrix
 
 
-def read_labelled(
-    path: Path,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    header: bool | None = None,
-    row_labels: bool | None = None,
-    variable: str | None = None,
-) -> Labelled:
+def read_labelled(path: Path, **given: Any) -> Labelled:
     """As `read_matrix`, with the names of the rows and columns where the file has them."""
-    options = Options(format, encoding, delimiter, decimal, header, row_labels, variable)
-    return _read_file(path, options)
+    return _read_file(path, Options(**given))
 
 
 def _read_file(path: Path, options: Options) -> Labelled:
@@ -122,11 +110,12 @@ def _read_data(data: bytes, options: Options, name: Path, nested: bool = False) 
     if format == "mat":
         return Labelled(read_mat(data, options.variable))
 
-    text = plain_text(data, options.encoding)
+    text, encoding = plain_text(data, options.encoding)
     format = format or text_format(text, extension)
     if format == "mtx":
         return Labelled(read_market(text))
     if format == "mps":
         model = parse_mps(text.decode(), name)
-        return Labelled(model.matrix, model.row_names, model.column_names)
-    return read_table(text.decode(), options, "\t" if format == "tsv" else ",")
+        return Labelled(model.matrix, model.row_names, model.column_names, encoding)
+    table = read_table(text.decode(), options, "\t" if format == "tsv" else ",")
+    return replace(table, encoding=encoding)

@@ -101,7 +101,10 @@ def column_labels(header: Record, width: int, labelled: bool) -> list[str]:
         if len(header.cells) == width - 1:
             cause += f"; if the first column names the rows, set {switch('row_labels', True)}"
         raise FileError(cause, header.line)
-    return header.cells[int(labelled) : width]
+    first = header.cells[0]
+    if not header.first_quoted:
+        first = first.removeprefix("# ")  # as numpy.savetxt starts a header
+    return [first, *header.cells[1:width]][int(labelled) :]
 
 
 def _labels_are_quoted(rows: list[Record]) -> bool:

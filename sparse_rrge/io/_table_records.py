@@ -13,6 +13,7 @@ DELIMITERS = "\t;,|"
 # The delimiter is judged on the start of the last lines, which titles do not reach.
 SAMPLE_LINES = 20
 SAMPLE_CHARACTERS = 1000
+REMARK_STARTS = ("#", "%")  # of NumPy and R, and of MATLAB
 
 _DECLARATION = re.compile(r'"?sep=([^"])"?[,;\t]*', re.IGNORECASE)  # Excel's first line
 
@@ -30,7 +31,7 @@ def find_delimiter(lines: list[str], usual: str, decimal: str | None) -> str:
     """The delimiter that yields the most numbers and the fewest other cells."""
     if declared := _DECLARATION.fullmatch(lines[0]):
         return declared[1]
-    filled = [line for line in lines if line.strip() and not line.startswith("#")] or lines
+    filled = [line for line in lines if line.strip() and line[0] not in REMARK_STARTS] or lines
     sample = [line[:SAMPLE_CHARACTERS] for line in filled[-SAMPLE_LINES:]]
     commas_are_decimal = decimal == "," and not any('"' in line for line in sample)
     scores = {}
@@ -68,6 +69,6 @@ def records(lines: list[str], delimiter: str) -> Iterator[Record]:
 
 
 def _is_remark(line: str, cells: list[str], delimiter: str) -> bool:
-    if line.startswith("#") and is_name(cells[0]):  # but "#1,2,3" is a labelled row
+    if line.startswith(REMARK_STARTS) and is_name(cells[0]):  # but "#1,2,3" is a labelled row
         return delimiter == " " or not any(cells[1:])
     return _DECLARATION.fullmatch(line) is not None

@@ -43,16 +43,17 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     return text, encoding
 
 
-def plain_text(data: bytes, encoding: str | None) -> bytes:
-    """The text in UTF-8, without marks at its ends, and with a line feed for every line end."""
+def plain_text(data: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """The text in UTF-8, without marks at its ends and with line feeds, and its own encoding."""
     if encoding is not None or not data.isascii() or b"\0" in data:
-        data = decode(data, encoding)[0].lstrip(BYTE_ORDER_MARK).encode(errors="replace")
+        text, encoding = decode(data, encoding)
+        data = text.lstrip(BYTE_ORDER_MARK).encode(errors="replace")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(END_OF_FILE.encode())
     if not data or data.isspace():
         raise FileError("the file is empty")
-    return data
+    return data, encoding or "utf-8"
 
 
 def _codec_name(encoding: str) -> str:

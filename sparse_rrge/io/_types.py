@@ -14,6 +14,7 @@ class Labelled:
     matrix: sp.csc_array
     row_labels: list[str] | None = None
     column_labels: list[str] | None = None
+    encoding: str = "utf-8"  # in which the names were read
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ CHANGES = {
     "title": lambda text: "Results\n\n" + text,
     "padded title": lambda text: "Results,,\n,,\n" + text,
     "comments": lambda text: "# made today\n" + text + "# end\n",
+    "matlab comments": lambda text: "% made today\n" + text.replace(",", "\t") + "% end\n",
     "trailing delimiters": lambda text: text.replace("\n", ",\n"),
     "blank lines": lambda text: text.replace("\n", "\r\r\n"),
     "fortran": lambda text: text.replace("1.5", "0.15D+01"),
@@ -66,6 +67,13 @@ def test_what_pandas_writes(read, values, index):
     assert np.array_equal(table.matrix.toarray(), values)
     assert table.column_labels == ["a,1", 'b"', "c\nd"]
     assert table.row_labels == (["0", "1"] if index else None)
+
+
+def test_header_that_numpy_writes_as_a_comment(tmp_path):
+    np.savetxt(tmp_path / "a.csv", A, delimiter=",", header="a,b,c")
+    table = read_labelled(tmp_path / "a.csv")
+    assert np.array_equal(table.matrix.toarray(), A)
+    assert table.column_labels == COLUMNS
 
 
 @pytest.mark.parametrize(

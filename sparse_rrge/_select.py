@@ -9,7 +9,7 @@ from sparse_rrge._arguments import Backend, Method, Preference, Seed, check_pref
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
 from sparse_rrge._core.errors import AmbiguousRankWarning
-from sparse_rrge._core.preference import follow_order, is_nearly_dependent
+from sparse_rrge._core.preference import dependence_tolerance, follow_order, is_nearly_dependent
 from sparse_rrge._core.resize import resize
 from sparse_rrge._problem import solving
 from sparse_rrge._result import RRGEResult
@@ -99,7 +99,7 @@ def select(
         revealed = reveal.by_tolerance(matrix, tolerance, context, blocks)
         if order is not None:
             free = revealed.basis.T if of_rows else revealed.basis
-            preferred = follow_order(free, order, max(tolerance.value, tolerance.noise))
+            preferred = follow_order(free, order, dependence_tolerance(revealed.evidence))
             forced = is_nearly_dependent(preferred, free, tolerance)
             if preferred is not free:
                 evidence = revealed.evidence.after(preferred.T if of_rows else preferred)

@@ -12,6 +12,10 @@ def matmul(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """a @ b, C-ordered. Neither factor is copied if it is contiguous in either order."""
     if a.size == 0 or b.size == 0:
         return np.zeros((len(a), b.shape[1]), a.dtype)
+    if b.shape[1] == 1:
+        gemv = blas.zgemv if "c" in (a.dtype.kind, b.dtype.kind) else blas.dgemv
+        flip = not a.flags.f_contiguous
+        return gemv(1, a.T if flip else a, b[:, 0], trans=flip)[:, None]
     if len(a) > 4 * b.shape[1]:  # BLAS is fastest with the long side first
         return np.ascontiguousarray(_gemm(a, b))
     return _gemm(b.T, a.T).T

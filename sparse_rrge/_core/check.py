@@ -93,7 +93,7 @@ def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
 
 def _verdict(rank: int, evidence: Evidence, gap: tuple[float, float]) -> Verdict:
     tol = evidence.tolerance.value
-    return Verdict(rank, evidence, gap[0] <= DOUBT * tol or gap[1] >= tol / DOUBT, gap)
+    return Verdict(rank, evidence, gap[0] <= DOUBT * tol + evidence.blur or gap[1] >= tol / DOUBT, gap)
 
 
 def _below_noise(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:

@@ -11,6 +11,7 @@ from sparse_rrge._core.probes import SchurNorm
 from sparse_rrge._core.projection import Projector
 from sparse_rrge._core.repair import HARMLESS_RESIDUAL, sound
 from sparse_rrge._core.spectrum import schur_between
+from sparse_rrge._core.tall import columns_exceed, tall_side
 from sparse_rrge._core.tolerance import Tolerance
 
 # A singular value within this factor of the tolerance makes the rank ambiguous.
@@ -19,12 +20,17 @@ DOUBT = 2.0
 PROJECTION_ITERATIONS = 300
 # Power steps that are worth trying before a sharper test.
 QUICK_STEPS = 5
+# No rows outside A11 make up for a σ_min(A11) this far under the tolerance.
+HOPELESS = 1e4
 
 
 class Evidence:
     def __init__(self, basis: Basis, tolerance: Tolerance) -> None:
         self.tolerance = tolerance
         self.basis, self.inverse = sound(basis, tolerance.low)
+        # How far the errors of the factors may have moved the least singular value of A11.
+        exact = self.inverse.residual <= HARMLESS_RESIDUAL
+        self.blur = 0.0 if exact else 2 * self.inverse.backward_error
 
     def after(self, basis: Basis) -> "Evidence":
         """The evidence for what exchanges have made of the basis."""
@@ -36,7 +42,7 @@ class Evidence:
 
     def is_gross(self) -> bool:
         """Whether the basis is so poor that pivots must come before any closer look."""
-        if not self.inverse.at_most(1 / (DOUBT * self.tolerance.high)):
+        if not (self._least_above(DOUBT * self.tolerance.high) or self._columns_are_clear):
             return True
         limit = max(self.tolerance.low, self.tolerance.noise) / DOUBT
         if self.schur.at_most(limit, QUICK_STEPS):
@@ -46,18 +52,19 @@ class Evidence:
     def is_clear(self) -> bool:
         """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt."""
         loose = self.tolerance.low / DOUBT, DOUBT * self.tolerance.high
-        if self.inverse.at_most(1 / loose[1]) and self.schur.at_most(loose[0], QUICK_STEPS):
+        above = self._least_above(loose[1]) or self._columns_are_clear
+        if above and self.schur.at_most(loose[0], QUICK_STEPS):
             return True
         tol = self.tolerance.value
-        return self.inverse.at_most(1 / (DOUBT * tol)) and (
+        return (above or self._least_above(DOUBT * tol)) and (
             self.schur.at_most(tol / DOUBT, 2 * QUICK_STEPS) or self._projected_at_most(tol / DOUBT)
         )
 
     def is_clear_below_noise(self) -> bool:
         """The same for a tolerance so small that backward stability proves nothing."""
         return (
-            self.inverse.residual <= HARMLESS_RESIDUAL
-            and self.inverse.at_most(1 / (DOUBT * self.tolerance.high))
+            self.blur == 0
+            and self._least_above(DOUBT * self.tolerance.high)
             and self.schur.upper <= self.tolerance.low / DOUBT
         )
 
@@ -67,9 +74,21 @@ class Evidence:
         return (
             self.inverse.estimate() < 1 / tol
             and self.schur.estimate() <= tol
-            and self.inverse.at_most(DOUBT / tol)
+            and self._least_above(tol / DOUBT)
             and self.schur.at_most(DOUBT * tol)
         )
+
+    def _least_above(self, limit: float) -> bool:
+        """Whether σ_min(A11) can be shown to exceed `limit`."""
+        return self.inverse.at_most(1 / (limit + self.blur))
+
+    @cached_property
+    def _columns_are_clear(self) -> bool:
+        """Whether the whole columns of a tall matrix show what A11 is too small to show."""
+        side = tall_side(self.basis)
+        if side is None or self.inverse.lower * self.tolerance.low > HOPELESS:
+            return False
+        return columns_exceed(side, DOUBT * self.tolerance.value)
 
     def _projected_at_most(self, limit: float) -> bool:
         """Whether A on its approximate null spaces shows that σ_k+1 does not exceed `limit`."""

@@ -133,6 +133,10 @@ def norm(x: np.ndarray) -> float:
     return top * norm(flat / top)
 
 
+def column_squares(x: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->j", x.conj(), x).real
+
+
 def _sizes(largest: float, longest_line: float, squares: float, norms: float) -> Sizes:
     low = math.sqrt(longest_line)
     return Sizes(float(largest), low, max(low, math.sqrt(min(squares, norms))))

@@ -3,13 +3,15 @@
 import numpy as np
 
 from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.compressed import names
 from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import factorize_any
 from sparse_rrge._core.matrix import DenseMatrix
 from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse
 from sparse_rrge._core.spectrum import estimate_gap, smallest_kept
-from sparse_rrge._core.tolerance import Tolerance
+from sparse_rrge._core.tolerance import LEAST, Tolerance
 from sparse_rrge._core.updated import Exchanger
 from sparse_rrge._kernels.ordered import admit
 
@@ -18,6 +20,21 @@ BATCH = 64
 # The kept columns are nearly dependent if their least singular value is under the first share of
 # σ₁ (where half the digits are lost), and under the second share of the best that any could have.
 NEARLY_DEPENDENT, FORCED = 1e-7, 1e-3
+# A distance counts if it is no more than this factor under σ_min(A11), and above the noise.
+UNDER_SMALLEST = 100.0
+
+
+def dependence_tolerance(evidence: Evidence) -> float:
+    """The distance from the kept columns, measured in the rows of A11, that counts as none.
+
+    In those rows alone, the columns of a tall matrix are much closer than they really are.
+    """
+    tolerance, smallest = evidence.tolerance, 1 / max(evidence.inverse.estimate(3), LEAST)
+    tol = max(tolerance.value, tolerance.noise)
+    if smallest / UNDER_SMALLEST >= tol:
+        return tol
+    noise = max(4 * evidence.schur.estimate(3), 16 * tolerance.noise)
+    return min(tol, max(smallest / UNDER_SMALLEST, noise))
 
 
 def follow_order(basis: Basis, order: np.ndarray, tol: float) -> Basis:
@@ -28,12 +45,14 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> Basis:
         return basis
     if isinstance(basis.matrix, DenseMatrix):
         basis = factorize_any(basis.matrix.sparse(), basis.rows, basis.cols, basis.context)
+    place = np.full(len(kept), len(order), np.intc)
+    place[order] = names(len(order))
     exchanger, state, wanted = Exchanger(basis), None, size
     while len(order) and wanted and exchanger.basis.size == size:
         if exchanger.state is not state:
             state, probes = exchanger.state, _probes_by_slot(exchanger)
         side = int(exchanger.basis.transposed)
-        judged, pivots, stale, wanted = admit(state, side, order, kept, wanted, probes, tol, BATCH)
+        judged, pivots, stale, wanted = admit(state, side, order, place, kept, wanted, probes, tol, BATCH)
         order = order[judged:]
         exchanger.record(pivots, judged, stale)
     basis = exchanger.finish()
@@ -47,7 +66,8 @@ def is_nearly_dependent(preferred: Basis, free: Basis, tolerance: Tolerance) -> 
     if preferred is free or preferred.size == 0:
         return False
     least = max(NEARLY_DEPENDENT * preferred.matrix.sizes.low, 2 * tolerance.high)
-    if InverseNorm(preferred).estimate(3) * least < 1:
+    inverse = InverseNorm(preferred).estimate(3)
+    if inverse * least < 1 or inverse * FORCED < InverseNorm(free).estimate(3):
         return False
     # A11 may owe its condition to the rows. The pseudoinverse of the whole columns does not.
     left = Projector(preferred.T, 1e-6, 100)

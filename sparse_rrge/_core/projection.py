@@ -10,6 +10,7 @@ import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.blas import matmul
+from sparse_rrge._core.matrix import column_squares
 
 # An orthonormal basis is computed outright if its QR factorization takes at most this many
 # multiplications, or this many for each entry of A, within this many cells.
@@ -59,20 +60,20 @@ class Projector:
         def adjoint(r: np.ndarray) -> np.ndarray:
             return r[basis.other_cols] - transposed.product(Block.ROWS, r[basis.cols].conj()).conj()
 
-        lengths = np.sqrt(_squares(x))
+        lengths = np.sqrt(column_squares(x))
         lengths[lengths == 0] = 1
         residual = x / lengths
         direction = gradient = adjoint(residual)
-        squares = _squares(gradient)
+        squares = column_squares(gradient)
         for _ in range(self.iterations):
             active = squares > self.accuracy**2
             if not active.any():
                 break
             image = basis.null_vectors(direction)
-            image *= np.where(active, squares / _squares(image), 0)
+            image *= np.where(active, squares / column_squares(image), 0)
             residual -= image
             gradient = gradient - adjoint(image)  # unlike adjoint(residual), it has no noise floor
-            squares, before = _squares(gradient), squares
+            squares, before = column_squares(gradient), squares
             direction = gradient + direction * np.where(active, squares / before, 0)
         self.converged &= bool((squares <= self.accuracy**2).all())
         return residual * lengths
@@ -114,7 +115,3 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
     if vectors.size == 0:
         return vectors
     return scipy.linalg.qr(vectors, mode="economic", overwrite_a=True, check_finite=False)[0]
-
-
-def _squares(x: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->j", x.conj(), x).real

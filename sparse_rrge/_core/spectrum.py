@@ -10,6 +10,7 @@ from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.probes import InverseNorm, Norm, SchurNorm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse, orthonormal
+from sparse_rrge._core.tall import estimate_least, tall_side
 from sparse_rrge._core.tolerance import EPS
 
 # The block of the subspace iteration has this many vectors more than there are values to count.
@@ -110,6 +111,8 @@ def estimate_gap(basis: Basis) -> tuple[float, float]:
     iterations = int(GAP_WORK / (2 * GAP_STEPS * (basis.matrix.nnz + basis.factors.entries + 1e4)))
     inverse = Pseudoinverse.of(basis, 1e-5, max(10, iterations))
     above = smallest_kept(inverse)
+    if not inverse.converged and (side := tall_side(basis)) is not None:
+        above = max(above, estimate_least(side))
     below = SchurNorm(basis).estimate(GAP_STEPS)
     if below > EPS * basis.matrix.sizes.low / 16:
         projected = schur_between(inverse.right, inverse.left).estimate(GAP_STEPS)

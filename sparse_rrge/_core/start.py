@@ -1,5 +1,6 @@
 """Where Algorithm 1 starts: guesses from the cheapest to the most careful, roughly repaired."""
 
+import math
 import sys
 from collections.abc import Iterator
 from typing import Literal
@@ -66,7 +67,8 @@ def guesses(
 ) -> Iterator[tuple[Basis, int]]:
     """Each guess, and the pivots that its repair may take before the next is tried."""
     context.begin("guessing a basis")
-    floor = tolerance.low / 2
+    # The many small entries in a column of a tall matrix add up to more than any one of them.
+    floor = tolerance.low / 2 / math.sqrt(max(1, *matrix.shape) / max(1, min(matrix.shape)))
     if isinstance(start, Pivots):
         if (basis := _warm(matrix, start, context)) is not None:
             yield basis, _patience(basis)

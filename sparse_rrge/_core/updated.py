@@ -42,7 +42,8 @@ def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
     matrix, triangles = base.matrix, base.factors.triangles
     assert isinstance(matrix, SparseMatrix)
     rows, cols = base.rows[triangles.row_order], base.cols[triangles.column_order]
-    entries = min(4 * (basis.size + updates) + 2 * basis.factors.entries + 2**20, 2**31 - 1)
+    slots = basis.size + updates
+    entries = min(2 * slots + min(BATCH * slots, 2**22) + 2 * basis.factors.entries, 2**31 - 1)
     return lines.UpdatedBasis(
         matrix.by_columns, matrix.by_rows, rows, cols, triangles, updates, entries if updates else 0
     )
@@ -59,7 +60,8 @@ class Exchanger:
         self._open(basis)
 
     def _open(self, basis: Basis) -> None:
-        self.basis, self.state = basis, open_factors(basis, MOST_UPDATES)
+        room = min(MOST_UPDATES, BATCH + 2 * min(basis.matrix.shape))
+        self.basis, self.state = basis, open_factors(basis, room)
         self._updates, self._spent, self._allowed_error = 0, 0.0, PIVOT_ERROR
         self._spaces: dict[tuple[Block, bool, int], list[lines.Workspace]] = {}
         self._price = (

@@ -6,6 +6,7 @@ def admit(
     basis: UpdatedBasis,
     side: int,
     columns: ndarray,
+    place: ndarray,
     kept: ndarray,
     wanted: int,
     probes: ndarray,

@@ -9,33 +9,49 @@ from .updates cimport add_eta, has_room, seat
 
 # Updated factors lose as many digits as a pivot lies below the largest entry of its column.
 cdef double SMALL_PIVOT = 1e-3
+# A pivot is good from this share of the best on. A column that is wanted soon should not leave.
+cdef double GOOD = 0.1
 
 
-cdef int leaving(const int* name, Block* line, const unsigned char[::1] kept,
+cdef inline bint is_sound(const scalar[:, ::1] probes, int i, double size, double tol) noexcept nogil:
+    """Whether a pivot of this relative size leaves the norm of inv(A11) under 1 / tol."""
+    cdef double row = 0
+    cdef int c
+    for c in range(probes.shape[1]):
+        row += (tol * magnitude(probes[i, c])) ** 2
+    return size > sqrt(row / probes.shape[1])
+
+
+cdef int leaving(const int* name, Block* line, const int[::1] place, int entering,
                  const scalar[:, ::1] probes, double tol, double* ratio) noexcept nogil:
-    """The slot of the best pivot that leaves the norm of inv(A11) under 1 / tol, or OUT."""
+    """The slot of the least preferred column that has a good pivot, or OUT if none is sound."""
     cdef const scalar* y = <scalar*>line.x
-    cdef double size, row, length = 1, best = 0
-    cdef int c, k, i, slot = OUT
+    cdef double size, length = 1, best = 0
+    cdef int k, i, slot = OUT
     for k in range(line.count):
         length = max(length, magnitude(y[line.pattern[k]]))
     for k in range(line.count):
         i = line.pattern[k]
         size = magnitude(y[i]) / length
-        if size > best and not kept[name[i]]:
-            row = 0
-            for c in range(probes.shape[1]):
-                row += (tol * magnitude(probes[i, c])) ** 2
-            if size > sqrt(row / probes.shape[1]):
-                best, slot = size, i
-    ratio[0] = best
+        if size > best and place[name[i]] > place[entering] and is_sound(probes, i, size, tol):
+            best, slot = size, i
+    if slot == OUT:
+        return OUT
+    for k in range(line.count):
+        i = line.pattern[k]
+        size = magnitude(y[i]) / length
+        if size >= GOOD * best and place[name[i]] > place[name[slot]]:
+            if is_sound(probes, i, size, tol):
+                slot = i
+    ratio[0] = magnitude(y[slot]) / length
     return slot
 
 
-def admit(UpdatedBasis basis, int side, const int[::1] columns, unsigned char[::1] kept,
-          int wanted, scalar[:, ::1] probes, double tol, int limit):
+def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] place,
+          unsigned char[::1] kept, int wanted, scalar[:, ::1] probes, double tol, int limit):
     """Mark as `kept` each of `columns` that does not depend on those kept before it.
 
+    `place` is the position of every column in the order.
     `probes` is inv(A11) times Gaussian vectors, and is updated. Stops after `limit` exchanges,
     or once `wanted` more are kept. Returns the columns judged, the exchanges made, whether fresh
     factors are due, and how many are still wanted.
@@ -55,7 +71,7 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, unsigned char[::
             judged += 1
             if s.slot[1 - side][j] == OUT:
                 compute(s, kind, &j, 1, &space.inner, &space.outer, y)
-                slot = leaving(s.name[1 - side], &space.inner, kept, probes, tol, &ratio)
+                slot = leaving(s.name[1 - side], &space.inner, place, j, probes, tol, &ratio)
                 if slot != OUT and ratio < SMALL_PIVOT and s.factors.etas[side].count:
                     judged, stale = judged - 1, True  # only fresh factors can tell it from noise
                 elif slot != OUT:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy.sparse as sp
 
 from sparse_rrge._core.backends import cholmod
 from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
 from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import names, where
+from sparse_rrge._core.compressed import Compressed, names, where
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.errors import Singular
@@ -17,8 +18,8 @@ from sparse_rrge._kernels import structure
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
 STRONG_SHARE = 0.9
-# An order for A + Aᵀ serves if this share of the entries have a mirror image...
-SYMMETRIC_SHARE = 0.7
+# An order for A + Aᵀ serves if this share of the indices form one irreducible block...
+IRREDUCIBLE_SHARE = 0.5
 # ... and SuperLU's minimum degree turns quadratic on rows this much longer than the average.
 LONG_ROW = 20
 # Below this size the general guess is as quick as splu.
@@ -55,7 +56,7 @@ def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tu
                     return
         if strong and not demanded and _suits_symmetric_order(matrix):
             yield from _principal(matrix, diagonal, floor, context, use_cholmod=False)
-    if demanded:
+    if demanded and not _is_semidefinite(matrix, floor):
         raise ValueError('backend="cholmod" needs a positive semidefinite matrix, and A is not')
 
 
@@ -67,6 +68,16 @@ def takes_cholmod(matrix: SparseMatrix, context: Context) -> bool:
         and np.array_equal(matrix.by_columns.data, matrix.by_rows.data.conj())
         and cholmod.library() is not None
     )
+
+
+def _is_semidefinite(matrix: SparseMatrix, floor: float) -> bool:
+    """Whether no eigenvalue is negative beyond the tolerance, as after storage in few digits."""
+    shift = max(2 * floor, SHIFTS[0]) * sp.eye_array(matrix.shape[0], format="csc")
+    try:
+        cholmod.CholmodFactors(Compressed.of(matrix.by_columns.to_scipy() + shift))
+    except Singular:
+        return False
+    return True
 
 
 def _has_symmetric_pattern(matrix: SparseMatrix) -> bool:
@@ -82,8 +93,11 @@ def _suits_symmetric_order(matrix: SparseMatrix) -> bool:
         return False
     if _has_symmetric_pattern(matrix):
         return True
-    columns, rows = (a._replace(data=np.ones(a.nnz, bool)).to_scipy() for a in both)
-    return bool(columns.multiply(rows).nnz - n >= SYMMETRIC_SHARE * (matrix.nnz - n))
+    from scipy.sparse.csgraph import connected_components  # slow to import, and rarely needed
+
+    pattern = matrix.by_columns._replace(data=np.ones(matrix.nnz)).to_scipy()
+    component = connected_components(pattern.T, connection="strong")[1]
+    return bool(np.bincount(component).max() >= IRREDUCIBLE_SHARE * n)
 
 
 def _principal(

@@ -49,7 +49,7 @@ class Problem(NamedTuple):
         else:
             cause = f"a singular value lies within a factor 2 of the tolerance {self.tol():.3g}"
         warnings.warn(
-            f"the rank {rank} is ambiguous: {cause}; rrge(A).gap helps to choose another",
+            f"the rank {rank} is ambiguous: {cause}; choose a tolerance in a gap of the spectrum",
             AmbiguousRankWarning,
             stacklevel,
         )

@@ -21,8 +21,10 @@ CLOSE = 0.25
 LEAST_STEP, GREATEST_STEP = 1.5, 16.0
 # The limit of the interpolation blocks on the way, which keeps the projections well conditioned.
 RHO = 6.0
+# The error that inexact projections may cause in a singular value, as a share of the tolerance.
+PROJECTION_ERROR = 1e-3
 # Rounds of exchanges, each with a factorization, that are spent on trying to avoid the count.
-BALANCING_ROUNDS = 5
+BALANCING_ROUNDS = 6
 
 
 class Verdict(NamedTuple):
@@ -69,7 +71,8 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
         if beta <= noise:
             break
     # What is left of S now may be magnified rounding noise, which the projections remove.
-    inverse = Pseudoinverse.of(evidence.basis, 1e-10)
+    magnification = max(1, tol * evidence.inverse.estimate(4), evidence.schur.estimate(4) / tol)
+    inverse = Pseudoinverse.of(evidence.basis, PROJECTION_ERROR / magnification)
     outside = schur_between(inverse.right, inverse.left).estimate()
     if not outside <= DOUBT * tol:
         raise NumericalError(
@@ -93,7 +96,9 @@ def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
 
 def _verdict(rank: int, evidence: Evidence, gap: tuple[float, float]) -> Verdict:
     tol = evidence.tolerance.value
-    return Verdict(rank, evidence, gap[0] <= DOUBT * tol + evidence.blur or gap[1] >= tol / DOUBT, gap)
+    return Verdict(
+        rank, evidence, gap[0] <= DOUBT * tol + evidence.blur or gap[1] >= tol / DOUBT, gap
+    )
 
 
 def _below_noise(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:

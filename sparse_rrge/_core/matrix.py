@@ -7,7 +7,8 @@ import numpy as np
 
 from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.compressed import Compressed
-from sparse_rrge._kernels import products, structure
+from sparse_rrge._kernels import products
+from sparse_rrge._kernels.sizes import dense_sizes, line_sizes
 
 # An accurate product splits both factors into this many leading bits and a rest. Thousands of
 # products of leading parts add up without error, and the rest has errors this many bits smaller.
@@ -42,10 +43,8 @@ class SparseMatrix:
     def of(cls, by_columns: Compressed) -> "SparseMatrix":
         by_rows = by_columns.transposed()
         largest = np.empty(by_columns.shape[1]), np.empty(by_columns.shape[0])
-        norm1, column, squares = structure.line_sizes(
-            by_columns.indptr, by_columns.data, largest[0]
-        )
-        norm_inf, row, _ = structure.line_sizes(by_rows.indptr, by_rows.data, largest[1])
+        norm1, column, squares = line_sizes(by_columns.indptr, by_columns.data, largest[0])
+        norm_inf, row, _ = line_sizes(by_rows.indptr, by_rows.data, largest[1])
         sizes = _sizes(largest[0].max(initial=0), max(column, row), squares, norm1 * norm_inf)
         return cls(by_columns, by_rows, largest, sizes)
 
@@ -85,7 +84,7 @@ class DenseMatrix:
     @classmethod
     def of(cls, array: np.ndarray) -> "DenseMatrix":
         """From an array that is contiguous in either order."""
-        sizes = structure.dense_sizes(array if array.flags.c_contiguous else array.T)
+        sizes = dense_sizes(array if array.flags.c_contiguous else array.T)
         return cls(array, _sizes(*sizes), [], False)
 
     @property

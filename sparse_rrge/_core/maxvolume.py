@@ -1,6 +1,7 @@
 """Algorithm 1: pivot on entries of the tableau until none is too large."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -24,7 +25,9 @@ def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]
     """A basis that meets the goal, and the bound on each block that the goal names."""
     bounds: dict[Block, Bound] = {}
     visited, slack, left, rounds = set(), SLACK, goal.most, goal.rounds
-    while min(left, rounds) > 0 and (block := _next_block(goal, bounds)) is not None:
+    order = [block for block in Block if block in goal.limits]
+    while min(left, rounds) > 0 and len(bounds) < len(order):
+        block = next(block for block in order if block not in bounds)
         limits = {block: limit * (1 + slack) for block, limit in goal.limits.items()}
         basis, pivots, bound = price(basis, block, Goal(limits, goal.exact, left))
         if pivots:
@@ -34,6 +37,8 @@ def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]
             visited.add(key)
         if bound is not None:
             bounds[block] = bound
+        elif goal.rounds < sys.maxsize:  # with few rounds, each block must get its turn
+            order.append(order.pop(order.index(block)))
     if goal.exact:
         _confirm(basis, bounds, goal)
     return basis, bounds
@@ -61,10 +66,6 @@ def column_bounds(basis: Basis, block: Block, cut: float) -> tuple[np.ndarray, b
 def all_blocks(beta: float, rho: float) -> Goal:
     """The paper's goal. β stays out of the matrix, and scales the limits instead."""
     return Goal(dict(zip(Block, (rho / beta, rho, rho, rho * beta), strict=True)))
-
-
-def _next_block(goal: Goal, bounds: dict[Block, Bound]) -> Block | None:
-    return next((block for block in Block if block in goal.limits and block not in bounds), None)
 
 
 def _confirm(basis: Basis, bounds: dict[Block, Bound], goal: Goal) -> None:

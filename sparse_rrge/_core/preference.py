@@ -52,7 +52,9 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> Basis:
         if exchanger.state is not state:
             state, probes = exchanger.state, _probes_by_slot(exchanger)
         side = int(exchanger.basis.transposed)
-        judged, pivots, stale, wanted = admit(state, side, order, place, kept, wanted, probes, tol, BATCH)
+        judged, pivots, stale, wanted = admit(
+            state, side, order, place, kept, wanted, probes, tol, BATCH
+        )
         order = order[judged:]
         exchanger.record(pivots, judged, stale)
     basis = exchanger.finish()

@@ -7,7 +7,7 @@ from oracle import largest
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import projection, start
+from sparse_rrge._core import check, projection, start
 from sparse_rrge._core.backends import cholmod
 
 
@@ -124,3 +124,41 @@ def test_without_scikit_sparse_auto_means_splu(monkeypatch):
     assert sr.rrge(L).stats.backend == "splu"
     with pytest.raises(ValueError, match="needs scikit-sparse"):
         sr.rrge(L, backend="cholmod")
+
+
+@pytest.mark.usefixtures("with_cholmod")
+def test_a_matrix_that_is_semidefinite_but_for_its_storage_error_is_accepted():
+    B = np.random.default_rng(0).standard_normal((40, 15))
+    assert sr.matrix_rank((B @ B.T).astype(np.float32), backend="cholmod") == 15
+
+
+def test_a_chain_whose_pattern_is_not_symmetric_takes_a_principal_basis():
+    shift, identity = sp.eye_array(30, k=1) + sp.eye_array(30, k=-29), sp.eye_array(30)
+    Q = sp.kron(shift, identity) + 2 * sp.kron(identity, shift) - 3 * sp.eye_array(900)
+    f = sr.rrge(Q)
+    assert (f.rank, f.dependent_rows.tolist(), f.dependent_cols.tolist()) == (899, [0], [0])
+
+
+def design(rows=20_000):
+    """An intercept, two factors, a year and an income: two columns are dependent."""
+    rng = np.random.default_rng(0)
+    covariates = np.column_stack([rng.integers(1990, 2020, rows), rng.lognormal(10, 1, rows)])
+    return sp.hstack([np.ones((rows, 1)), gallery.fixed_effects(rows, [150, 20]), covariates])
+
+
+@pytest.mark.parametrize("factor", [1, 1j])
+def test_all_rows_settle_a_tall_design_whose_square_submatrix_is_under_the_tolerance(
+    factor, monkeypatch
+):
+    A = design() * factor
+    assert np.linalg.matrix_rank(A.toarray(), 0.1) == 171
+    monkeypatch.delattr(check, "_count")
+    assert sr.matrix_rank(A, 0.1) == sr.matrix_rank(A.T, 0.1) == 171
+    kept = sr.independent_columns(A, 0.1, prefer="first")
+    assert np.setdiff1d(range(173), kept).tolist() == [150, 170]
+
+
+def test_all_rows_do_not_vouch_for_a_column_that_is_nearly_dependent():
+    A = sp.csc_array(design())
+    nearly = A[:, [3]] + 0.01 * sp.eye_array(A.shape[0], 1)
+    assert sr.matrix_rank(sp.hstack([A, nearly]), 0.1) == 171

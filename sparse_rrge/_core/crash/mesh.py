@@ -15,6 +15,7 @@ from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.factorize import factorize, factorize_principal
 from sparse_rrge._core.matrix import SparseMatrix
 from sparse_rrge._kernels import structure
+from sparse_rrge._kernels.sizes import find_diagonal, off_diagonal_sizes
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
 STRONG_SHARE = 0.9
@@ -44,9 +45,9 @@ def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tu
     if m != n or matrix.nnz == 0:
         return
     on_diagonal, diagonal = np.empty(n, np.intc), np.zeros(n, matrix.dtype)
-    if structure.find_diagonal(matrix.by_columns, diagonal, on_diagonal):
+    if find_diagonal(matrix.by_columns, diagonal, on_diagonal):
         roots = np.sqrt(np.abs(diagonal))
-        weak, worst = structure.off_diagonal_sizes(matrix.by_columns, matrix.by_columns.data, roots)
+        weak, worst = off_diagonal_sizes(matrix.by_columns, matrix.by_columns.data, roots)
         strong = weak <= (1 - STRONG_SHARE) * matrix.nnz
         semidefinite = worst <= 1 + 1e-6 and (diagonal.real >= 0).all()
         if semidefinite and (demanded or (strong and takes_cholmod(matrix, context))):
@@ -140,7 +141,7 @@ def _shifted_pivots(
 ) -> np.ndarray:
     shifted = matrix.by_columns.submatrix(chosen, chosen)
     on_diagonal = np.empty(len(chosen), np.intc)
-    structure.find_diagonal(shifted, np.empty(len(chosen), matrix.dtype), on_diagonal)
+    find_diagonal(shifted, np.empty(len(chosen), matrix.dtype), on_diagonal)
     shifted.data[on_diagonal] *= 1 + shift
     context.factorizations += 1
     if use_cholmod:

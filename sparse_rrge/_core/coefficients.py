@@ -16,8 +16,8 @@ from sparse_rrge._kernels.lines import solve_sparse
 
 # Columns are solved and cleaned in slices of about this many coefficients.
 SLICE = 1 << 20
-# The size of the whole is estimated from this many columns.
-SAMPLE = 64
+# The size of the whole is estimated from this many columns, unless it would fit even if full.
+SAMPLE, UNSAMPLED = 64, 1 << 24
 # Copies of the result that exist at once while it is put together.
 COPIES = 3
 
@@ -51,7 +51,7 @@ class Coefficients:
         count, matrix = len(columns), self.basis.matrix
         if self._state is None:
             return max(1, SLICE // max(1, *matrix.shape))
-        if count <= SAMPLE or count * self.basis.size <= SLICE:
+        if count <= SAMPLE or count * self.basis.size <= UNSAMPLED:
             return max(1, count)
         each = 1 + self._slice(columns[:: count // SAMPLE][:SAMPLE].copy()).nnz / SAMPLE
         size = each * count * (matrix.dtype.itemsize + 8)

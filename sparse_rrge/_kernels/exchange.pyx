@@ -149,7 +149,7 @@ cdef void pivot(State* s, Line* line, Line* cross, scalar value) noexcept nogil:
 
 
 cdef void raise_bounds(const State* s, Line* cross, double* bounds, scalar* _) noexcept nogil:
-    """A pivot is the largest entry of its line, so no line grows by more than its crossing entry."""
+    """A pivot is the largest in its line, so no line grows by more than its crossing entry."""
     cdef Block* part = cross.outer if cross.kind.outer else cross.inner
     cdef int k, i, name
     for k in range(part.count):

@@ -17,8 +17,10 @@ cdef extern from *:
     """
     #ifdef _MSC_VER
     #include <intrin.h>
-    static int lowest_bit(unsigned long long w) { unsigned long i; _BitScanForward64(&i, w); return i; }
-    static int highest_bit(unsigned long long w) { unsigned long i; _BitScanReverse64(&i, w); return i; }
+    static int lowest_bit(unsigned long long w)
+    { unsigned long i; _BitScanForward64(&i, w); return i; }
+    static int highest_bit(unsigned long long w)
+    { unsigned long i; _BitScanReverse64(&i, w); return i; }
     #else
     #define lowest_bit(w) __builtin_ctzll(w)
     #define highest_bit(w) (63 - __builtin_clzll(w))

@@ -1,4 +1,4 @@
-"""Rows and columns of the tableau on demand. Nothing here changes the basis, so threads share it."""
+"""Rows and columns of the tableau on demand. They only read the basis, so threads share it."""
 
 import numpy as np
 
@@ -154,7 +154,7 @@ cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] large
 
 
 def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space):
-    """The largest entry in each of `lines`, and the entries of the factors and of A that were read."""
+    """The largest entry in each of `lines`, and how many entries it took to find them."""
     result = np.zeros(lines.shape[0])
     cdef double[::1] largest = result
     cdef bint real = basis.dtype.kind == "f"

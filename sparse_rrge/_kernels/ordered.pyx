@@ -13,7 +13,8 @@ cdef double SMALL_PIVOT = 1e-3
 cdef double GOOD = 0.1
 
 
-cdef inline bint is_sound(const scalar[:, ::1] probes, int i, double size, double tol) noexcept nogil:
+cdef inline bint is_sound(const scalar[:, ::1] probes, int i, double size,
+                          double tol) noexcept nogil:
     """Whether a pivot of this relative size leaves the norm of inv(A11) under 1 / tol."""
     cdef double row = 0
     cdef int c

@@ -6,7 +6,7 @@ from .common cimport Lines, magnitude, scalar, view
 
 
 def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] largest):
-    """Fill in each line's largest entry. Return the top 1-norm, top squared 2-norm, and their sum."""
+    """Fill in each line's largest entry. Return the top 1-norm, top and total of squares."""
     cdef Py_ssize_t j, p
     cdef double size, top, total, square, top_total = 0, top_square = 0, all_squares = 0
     with nogil:
@@ -24,7 +24,7 @@ def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] larges
 
 
 def dense_sizes(const scalar[:, ::1] a):
-    """The largest entry, top squared 2-norm of a line, sum of squares, and 1-norm times inf-norm."""
+    """The largest entry, the top and total of lines' squares, and 1-norm times inf-norm."""
     cdef Py_ssize_t i, j
     cdef double size, total, square, top = 0, top_total = 0, top_square = 0
     sums = np.zeros((2, a.shape[1]))
@@ -58,7 +58,7 @@ def find_diagonal(matrix, scalar[::1] diagonal, int[::1] place):
 
 
 def off_diagonal_sizes(matrix, const scalar[::1] value, const double[::1] roots):
-    """How many of the ratios |a_ij| / (roots_i roots_j), i != j, are near or above 1; the largest."""
+    """How many ratios |a_ij| / (roots_i roots_j), i != j, are near or above 1; the largest."""
     cdef Lines a = view(matrix)
     cdef int j, p, count = 0
     cdef double ratio, largest = 0

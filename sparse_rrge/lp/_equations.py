@@ -5,17 +5,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._input import as_csc
+from sparse_rrge._input import check_matrix
 
 
 def coefficient_rows(A_eq: Any) -> sp.csr_array:
     """A checked copy of `A_eq` in double precision that stores no zeros."""
-    A = as_csc(A_eq, name="A_eq")
+    A = check_matrix(A_eq, name="A_eq").array
     if A.dtype.kind == "c":
         raise TypeError("A_eq is complex, but a linear program has real coefficients")
-    rows = A.tocsr()
-    rows.eliminate_zeros()
-    return rows
+    return sp.csr_array(A)
 
 
 def right_hand_side(b_eq: Any, row_count: int) -> np.ndarray:

@@ -30,7 +30,11 @@ class Scaled(NamedTuple):
 
 def equilibrations(A: sp.csr_array) -> Iterator[Scaled]:
     """Yield both scalings of A, which stores no zeros, the more promising one first."""
-    logs = np.log2(np.abs(A.data))
+    sizes = np.abs(A.data)
+    if (sizes == 1).all():  # as in most network and assignment models
+        yield Scaled(A, np.zeros(A.shape[0], np.intc))
+        return
+    logs = np.log2(sizes)
     logs -= np.repeat(_row_maxima(A, logs), np.diff(A.indptr))
     wide = logs.min(initial=0) < -WIDE_ROW_BITS
     for geometric in (wide, not wide):

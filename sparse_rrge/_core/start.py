@@ -21,7 +21,7 @@ from sparse_rrge._core.crash.elimination import (
 )
 from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.crash.singletons import set_aside, singletons
-from sparse_rrge._core.errors import Singular
+from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import (
     factorize_any,
@@ -49,17 +49,28 @@ FILL_BUDGET = 60.0
 def rough_basis(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Evidence:
     """A basis with sound factors, in whose tableau probes find nothing grossly too large."""
     for basis, most in guesses(matrix, tolerance, start, context):
-        context.begin("checking the basis")
-        evidence = Evidence(basis, tolerance)
-        if not evidence.is_gross():
-            break
-        context.begin("repairing the basis")
-        before = context.pivots
-        basis, _ = maximize_volume(evidence.basis, _gross_goal(tolerance, most))
-        if context.pivots - before < most:
-            return evidence.after(basis)
+        try:
+            if (evidence := _repaired(basis, tolerance, most)) is not None:
+                return evidence
+        except NumericalError:
+            if most == UNLIMITED:
+                raise
         context.begin("guessing a basis")
-    return evidence
+    raise AssertionError("the last guess is repaired without limit")
+
+
+def _repaired(basis: Basis, tolerance: Tolerance, most: int) -> Evidence | None:
+    """None if the repair takes `most` pivots or more."""
+    context = basis.context
+    context.begin("checking the basis")
+    evidence = Evidence(basis, tolerance)
+    if not evidence.is_gross():
+        return evidence
+    context.begin("repairing the basis")
+    limits = (2 / tolerance.low, GROSS_INTERPOLATION, GROSS_INTERPOLATION, tolerance.gross)
+    goal, before = Goal(dict(zip(Block, limits, strict=True)), False, most), context.pivots
+    basis, _ = maximize_volume(evidence.basis, goal)
+    return evidence.after(basis) if context.pivots - before < most else None
 
 
 def guesses(
@@ -118,8 +129,3 @@ def _warm(matrix: Matrix, start: Pivots, context: Context) -> Basis | None:
     elif context.backend == "cholmod":
         return None  # the guess for meshes says why CHOLMOD does not apply
     return factorize_any(matrix, rows, cols, context)
-
-
-def _gross_goal(tolerance: Tolerance, most: int) -> Goal:
-    limits = (2 / tolerance.low, GROSS_INTERPOLATION, GROSS_INTERPOLATION, tolerance.gross)
-    return Goal(dict(zip(Block, limits, strict=True)), exact=False, most=most)

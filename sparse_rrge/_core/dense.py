@@ -29,7 +29,7 @@ UNBLOCKED_WORK = 5e5
 def guess(array: np.ndarray, floor: float) -> Pivots:
     """Pivots above `floor`: by the paper's rule if that is quick, or by blocked elimination."""
     m, n = array.shape
-    if array.size * min(m, n) <= UNBLOCKED_WORK:
+    if 0 < array.size * min(m, n) <= UNBLOCKED_WORK:
         basic, nonbasic = np.arange(n, n + m, dtype=np.int64), np.arange(n, dtype=np.int64)
         pivot_tableau(array.copy(), basic, nonbasic, n, 2 / floor, 2, floor, 2 * min(m, n))
         return _pivots(basic, nonbasic, n)

@@ -54,6 +54,8 @@ class SparseMatrix:
 
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x."""
+        if x.size == 0:
+            return np.zeros((len(rows), x.shape[1]), self.dtype)
         out = np.empty((len(rows), x.shape[1]), self.dtype)
         products.multiply(self.by_rows, rows, x, out)
         return out

@@ -136,6 +136,7 @@ def test_call_that_raises_or_dies_is_a_failure(bench, call, cause):
     assert cause in timing.cause
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer adds its shadow memory")
 def test_memory_is_what_the_call_adds_at_its_peak(bench):
     timing = bench.timing.measure(partial, eval, "len(b'x' * 10**8)", limit=60, budget=0)
     if timing.memory is None:

@@ -42,7 +42,7 @@ def check_matrix(A: Any, name: str = "A") -> Checked:
     if not copy.data.all():
         copy.eliminate_zeros()
     check_entries(copy.nnz, name)
-    return Checked(copy, _precision(A.dtype))
+    return Checked(copy, precision_of(A))
 
 
 def as_csc(A: Any, name: str = "A") -> sp.csc_array:
@@ -58,9 +58,7 @@ def check_array(values: Any, name: str) -> Checked:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows differ in length") from None
-    precision = _precision(array.dtype)
-    if hasattr(values, "columns") and hasattr(values, "dtypes"):  # a DataFrame of mixed types
-        precision = max(map(_precision, values.dtypes), default=0.0)
+    precision = precision_of(values if _is_frame(values) else array)
     if array.dtype == object:
         array = _numbers(array, name, type(values).__name__)
     with np.errstate(over="ignore"):
@@ -69,6 +67,12 @@ def check_array(values: Any, name: str) -> Checked:
         position = tuple(np.argwhere(~np.isfinite(array))[0])
         raise ValueError(_not_finite(name, array[position], position))
     return Checked(array, precision)
+
+
+def precision_of(values: Any) -> float:
+    """The eps of an array's type, or a DataFrame's coarsest, if coarser than double's; else 0."""
+    dtypes = values.dtypes if _is_frame(values) else [getattr(values, "dtype", None)]
+    return max(map(_precision, dtypes), default=0.0)
 
 
 def check_entries(count: int, name: str) -> None:
@@ -85,9 +89,13 @@ def _check_shape(shape: tuple[int, ...], name: str) -> None:
     require_memory(BYTES_PER_LINE * (m + n), f"a {m} x {n} matrix")
 
 
+def _is_frame(A: Any) -> bool:
+    return hasattr(A, "columns") and hasattr(A, "dtypes")
+
+
 def _is_sparse_frame(A: Any) -> bool:
     """Whether A is a DataFrame of sparse columns that leave out zeros."""
-    if not (hasattr(A, "columns") and hasattr(A, "dtypes") and len(A.columns)):
+    if not (_is_frame(A) and len(A.columns)):
         return False
     fills = [getattr(dtype, "fill_value", None) for dtype in A.dtypes]
     return all(isinstance(fill, int | float | np.number) and fill == 0 for fill in fills)
@@ -101,7 +109,7 @@ def _working_type(dtype: np.dtype, name: str) -> type:
 
 
 def _precision(dtype: Any) -> float:
-    dtype = getattr(dtype, "numpy_dtype", dtype)  # pandas's nullable types
+    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))  # pandas's own types
     if not (isinstance(dtype, np.dtype) and dtype.kind in "fc"):
         return 0.0
     eps = float(np.finfo(dtype).eps)

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
@@ -173,6 +174,14 @@ def test_single_precision_is_judged_by_its_own_rounding():
     assert lp.remove_redundant_rows(A, b.astype(np.float32)).consistent
 
 
+@pytest.mark.parametrize("dtype", ["float32", "Float32", pd.SparseDtype("float32", 0)])
+def test_pandas_types_of_single_precision_count_as_such(dtype):
+    A, b = planted(0)
+    A = pd.DataFrame(sp.csr_array(A).toarray()).astype(dtype)
+    r = lp.remove_redundant_rows(A, pd.Series(b).astype(dtype))
+    assert (r.rank, r.consistent) == (25, True)
+
+
 @pytest.mark.parametrize(
     "container",
     [sp.csr_array, sp.csc_array, sp.coo_array, sp.lil_array, sp.dok_array, sp.coo_matrix],
@@ -192,7 +201,6 @@ def test_diagonals_and_blocks_come_back_as_rows(container):
 
 
 def test_data_frames_keep_their_labels():
-    pd = pytest.importorskip("pandas")
     index = list("uvwxyz")
     A, b = pd.DataFrame(TRANSPORT, index), pd.Series(TOTALS, index)
     r = lp.remove_redundant_rows(A, b, prefer="first")

@@ -40,12 +40,6 @@ def right_hand_side(b_eq: Any, row_count: int) -> np.ndarray:
     return b
 
 
-def is_single_precision(data: Any) -> bool:
-    """Whether `data`, or any column of it if it is a DataFrame, holds floats of under 64 bits."""
-    dtypes = [data.dtype] if hasattr(data, "dtype") else getattr(data, "dtypes", [])
-    return any(dtype in (np.float32, np.float16) for dtype in dtypes)
-
-
 def take_rows(A_eq: Any, rows: np.ndarray) -> Any:
     """A copy of these rows with the caller's dtype, sparse format or labels."""
     if sp.issparse(A_eq):

@@ -5,14 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from sparse_rrge._input import precision_of
 from sparse_rrge._select import select
-from sparse_rrge.lp._equations import (
-    coefficient_rows,
-    is_single_precision,
-    right_hand_side,
-    take_entries,
-    take_rows,
-)
+from sparse_rrge.lp._equations import coefficient_rows, right_hand_side, take_entries, take_rows
 from sparse_rrge.lp._reduction import Reduction
 from sparse_rrge.lp._relations import Relations
 from sparse_rrge.lp._scaling import equilibrations
@@ -20,7 +15,8 @@ from sparse_rrge.lp._scaling import equilibrations
 # Terms that cancel to ten digits count as cancelling: the twelve characters of an MPS field hold
 # no more. Totals of a few billion that are out by one are still told apart.
 CANCELLATION = 1e-10
-# The relative error of data held in single precision: a few of its rounding errors.
+# The relative error of data held in single precision: a few of its rounding errors. Half precision
+# gets no more: its own errors would hide real rows, and a row too many does no harm.
 SINGLE_ERROR = 4 * float(np.finfo(np.float32).eps)
 
 
@@ -77,7 +73,7 @@ def remove_redundant_rows(
     A = coefficient_rows(A_eq)
     b = None if b_eq is None else right_hand_side(b_eq, A.shape[0])
     _check_rhs_rtol(rhs_rtol)
-    single = is_single_precision(A_eq)
+    single = precision_of(A_eq) > 0
 
     # No scaling makes dependent rows look independent, but a poor one can do the reverse. Then the
     # relations fail in the columns that it made small, and the other scaling gets its turn.
@@ -108,7 +104,7 @@ def remove_redundant_rows(
     certificate = None
     if b is not None:
         if rhs_rtol is None:
-            rhs_rtol = max(cancellation, SINGLE_ERROR if is_single_precision(b_eq) else 0)
+            rhs_rtol = max(cancellation, SINGLE_ERROR if precision_of(b_eq) > 0 else 0)
         violations = relations.violations(b, rhs_rtol, data_error)
         contradicts = violations > 1
         if contradicts.any():

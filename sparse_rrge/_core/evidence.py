@@ -107,7 +107,7 @@ class Evidence:
         outer = 4 * self.schur.estimate(4)
         if not (right.converged and self.schur.at_most(outer)):
             return False
-        if not self.inverse.at_most(1 / (outer + 8 * outer * (outer / limit))):
+        if not self._least_above(outer + 8 * outer * (outer / limit)):
             return False
         left = Projector(basis.T, accuracy, PROJECTION_ITERATIONS)
         inner = schur_between(right, left)

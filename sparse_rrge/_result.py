@@ -124,7 +124,7 @@ class RRGEResult:
     def stats(self) -> Stats:
         """Counts of the work that `rrge` did."""
         basis, work = self._basis, self._work
-        nonzeros = basis.matrix.sparse().by_columns.submatrix(basis.rows, basis.cols).nnz
+        nonzeros = basis.matrix.count_nonzeros(basis.rows, basis.cols)
         fill = basis.factors.entries / nonzeros if nonzeros else 1.0
         return Stats(self._backend, work.pivots, max(0, work.factorizations - 1), work.solves, fill)
 

@@ -100,8 +100,8 @@ def select(
         if order is not None:
             free = revealed.basis.T if of_rows else revealed.basis
             preferred = follow_order(free, order, dependence_tolerance(revealed.evidence))
-            forced = is_nearly_dependent(preferred, free, tolerance)
             if preferred is not free:
+                forced = is_nearly_dependent(preferred, revealed.evidence)
                 evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
                 revealed = revealed._replace(evidence=resize(evidence, free.size), bounds={})
     if revealed.ambiguous:

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from sparse_rrge._arguments import Backend, Method, Seed, check_flag
 from sparse_rrge._core import projection, reveal
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.coefficients import Coefficients
+from sparse_rrge._core.coefficients import Coefficients, require_room
 from sparse_rrge._core.local import interpolate
 from sparse_rrge._core.memory import require_memory
 from sparse_rrge._problem import Problem, solving
@@ -98,8 +98,8 @@ def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
     if orthonormal:
         size = DENSE_COPIES * n * nullity * matrix.dtype.itemsize
         require_memory(size, f"a dense {n} x {nullity} basis")
-    elif nullity:
-        Coefficients(basis).slice_width(basis.other_cols)  # refuses before the exchanges
+    else:
+        require_room(basis)  # before the exchanges, which may take long
     evidence, _ = interpolate(revealed.evidence, (Block.ROWS if left else Block.COLUMNS,), 2.0)
     basis = evidence.basis.T if left else evidence.basis
     context.begin("solving for null vectors")

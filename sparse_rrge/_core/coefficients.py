@@ -22,6 +22,16 @@ SAMPLE, UNSAMPLED = 64, 1 << 24
 COPIES = 3
 
 
+def require_room(basis: Basis) -> None:
+    """Raise MemoryError if the coefficients of all other columns would not fit."""
+    if _is_sampled(basis, len(basis.other_cols)):
+        Coefficients(basis).slice_width(basis.other_cols)
+
+
+def _is_sampled(basis: Basis, count: int) -> bool:
+    return count > SAMPLE and count * basis.size > UNSAMPLED
+
+
 class Coefficients:
     """Expresses the other columns of A by those in A11."""
 
@@ -51,7 +61,7 @@ class Coefficients:
         count, matrix = len(columns), self.basis.matrix
         if self._state is None:
             return max(1, SLICE // max(1, *matrix.shape))
-        if count <= SAMPLE or count * self.basis.size <= UNSAMPLED:
+        if not _is_sampled(self.basis, count):
             return max(1, count)
         each = 1 + self._slice(columns[:: count // SAMPLE][:SAMPLE].copy()).nnz / SAMPLE
         size = each * count * (matrix.dtype.itemsize + 8)

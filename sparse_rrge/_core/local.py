@@ -26,11 +26,19 @@ def interpolate(
     evidence: Evidence, blocks: Collection[Block], rho: float
 ) -> tuple[Evidence, dict[Block, Bound]]:
     """A sound basis of the same size whose `blocks` are at most rho, and their bounds."""
-    size, goal = evidence.basis.size, Goal(dict.fromkeys(blocks, rho))
+    return settle(evidence, Goal(dict.fromkeys(blocks, rho)), evidence.basis.size)
+
+
+def settle(
+    evidence: Evidence, goal: Goal, size: int | None = None
+) -> tuple[Evidence, dict[Block, Bound]]:
+    """A sound basis that meets the goal, of this size if one is given, and the goal's bounds."""
     evidence.basis.context.begin("exchanging")
     for _ in range(ATTEMPTS):
         basis, bounds = maximize_volume(evidence.basis, goal)
-        evidence = resize(evidence.after(basis), size)
+        evidence = evidence.after(basis)
+        if size is not None:
+            evidence = resize(evidence, size)
         if evidence.basis is basis:
             return evidence, bounds
     raise NumericalError(ROUNDING)

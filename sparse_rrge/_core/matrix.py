@@ -1,6 +1,7 @@
 """The matrix, sparse or dense, behind the few products that the method needs."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,36 +71,49 @@ class SparseMatrix:
     def submatrix(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return self.by_columns.submatrix(rows, cols).to_scipy().toarray(order="C")
 
+    def count_nonzeros(self, rows: np.ndarray, cols: np.ndarray) -> int:
+        return self.by_columns.submatrix(rows, cols).nnz
+
     def sparse(self) -> "SparseMatrix":
         return self
 
 
-class DenseMatrix:
-    def __init__(
-        self, array: np.ndarray, sizes: Sizes, parts: list[np.ndarray], flip: bool
-    ) -> None:
+class Stored:
+    """A dense array and its other forms, each made once for a matrix and its transpose."""
+
+    def __init__(self, array: np.ndarray, sizes: Sizes) -> None:
         self.array, self.sizes = array, sizes
-        self.shape, self.dtype, self.nnz = array.shape, array.dtype, array.size
-        self._parts = parts  # the split of the original array, once made; shared with `T`
-        self._flip = flip
+
+    @cached_property
+    def parts(self) -> tuple[np.ndarray, np.ndarray]:
+        return _split(self.array, self.sizes.largest)
+
+    @cached_property
+    def sparse(self) -> SparseMatrix:
+        return SparseMatrix.of(Compressed.from_dense(self.array))
+
+
+class DenseMatrix:
+    def __init__(self, stored: Stored, flip: bool) -> None:
+        self._stored, self._flip = stored, flip
+        self.array, self.sizes = stored.array.T if flip else stored.array, stored.sizes
+        self.shape, self.dtype, self.nnz = self.array.shape, self.array.dtype, self.array.size
 
     @classmethod
     def of(cls, array: np.ndarray) -> "DenseMatrix":
         """From an array that is contiguous in either order."""
         sizes = dense_sizes(array if array.flags.c_contiguous else array.T)
-        return cls(array, _sizes(*sizes), [], False)
+        return cls(Stored(array, _sizes(*sizes)), False)
 
     @property
     def T(self) -> "DenseMatrix":
-        return DenseMatrix(self.array.T, self.sizes, self._parts, not self._flip)
+        return DenseMatrix(self._stored, not self._flip)
 
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         return matmul(self.array, x)[rows]
 
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
-        if not self._parts:
-            self._parts[:] = _split(self.array.T if self._flip else self.array, self.sizes.largest)
-        leading, rest = (part.T if self._flip else part for part in self._parts)
+        leading, rest = (part.T if self._flip else part for part in self._stored.parts)
         head, tail = _split(x)
         return (matmul(leading, head) + (matmul(self.array, tail) + matmul(rest, head)))[rows]
 
@@ -108,8 +122,11 @@ class DenseMatrix:
             return self.array.take(rows, axis=0).take(cols, axis=1)
         return np.ascontiguousarray(self.array.T.take(cols, axis=0).take(rows, axis=1).T)
 
+    def count_nonzeros(self, rows: np.ndarray, cols: np.ndarray) -> int:
+        return int(np.count_nonzero(self.submatrix(rows, cols)))
+
     def sparse(self) -> SparseMatrix:
-        return SparseMatrix.of(Compressed.from_dense(self.array))
+        return self._stored.sparse.T if self._flip else self._stored.sparse
 
 
 Matrix = SparseMatrix | DenseMatrix

@@ -11,7 +11,7 @@ from sparse_rrge._core.matrix import DenseMatrix
 from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse
 from sparse_rrge._core.spectrum import estimate_gap, smallest_kept
-from sparse_rrge._core.tolerance import LEAST, Tolerance
+from sparse_rrge._core.tolerance import LEAST
 from sparse_rrge._core.updated import Exchanger
 from sparse_rrge._kernels.ordered import admit
 
@@ -63,18 +63,19 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> Basis:
     return basis
 
 
-def is_nearly_dependent(preferred: Basis, free: Basis, tolerance: Tolerance) -> bool:
+def is_nearly_dependent(preferred: Basis, free: Evidence) -> bool:
     """Whether the order has forced columns that are much nearer to dependence than need be."""
-    if preferred is free or preferred.size == 0:
-        return False
+    tolerance = free.tolerance
     least = max(NEARLY_DEPENDENT * preferred.matrix.sizes.low, 2 * tolerance.high)
     inverse = InverseNorm(preferred).estimate(3)
-    if inverse * least < 1 or inverse * FORCED < InverseNorm(free).estimate(3):
+    if inverse * least < 1 or inverse * FORCED < free.inverse.estimate(3):
         return False
     # A11 may owe its condition to the rows. The pseudoinverse of the whole columns does not.
     left = Projector(preferred.T, 1e-6, 100)
     smallest = smallest_kept(Pseudoinverse(preferred, None, left))
-    return smallest < least and smallest < max(FORCED * estimate_gap(free)[0], 2 * tolerance.high)
+    return smallest < least and (
+        smallest < 2 * tolerance.high or smallest < FORCED * estimate_gap(free.basis)[0]
+    )
 
 
 def _probes_by_slot(exchanger: Exchanger) -> np.ndarray:

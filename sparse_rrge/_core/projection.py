@@ -46,9 +46,10 @@ class Projector:
         return self._residual(x) if self._vectors is None else x - self.null_part(x)
 
     def _spanning_vectors(self, count: int) -> np.ndarray:
-        basis, identity = self.basis, np.eye(count, dtype=self.basis.matrix.dtype)
+        basis = self.basis
         if self._spans_null_space:
             return basis.null_basis()
+        identity = np.eye(count, dtype=basis.matrix.dtype)
         vectors = basis.spread(basis.cols, identity)  # [I; Yᴴ]
         vectors[basis.other_cols] = basis.T.product(Block.ROWS, identity).conj()
         return vectors

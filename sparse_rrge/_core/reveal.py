@@ -6,13 +6,12 @@ from typing import NamedTuple
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import logical_basis
 from sparse_rrge._core.limits import Bound
-from sparse_rrge._core.local import ATTEMPTS, BOTH, interpolate, maximize_locally
+from sparse_rrge._core.local import BOTH, interpolate, maximize_locally, settle
 from sparse_rrge._core.matrix import Matrix
-from sparse_rrge._core.maxvolume import ROUNDING, all_blocks, maximize_volume
+from sparse_rrge._core.maxvolume import all_blocks
 from sparse_rrge._core.resize import approach, resize
 from sparse_rrge._core.start import Start, rough_basis
 from sparse_rrge._core.tolerance import Tolerance
@@ -59,13 +58,7 @@ def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: St
         evidence = Evidence(logical_basis(matrix, context), tolerance)
     else:
         evidence = rough_basis(matrix, tolerance, start, context)
-    context.begin("exchanging")
-    for _ in range(ATTEMPTS):
-        basis, bounds = maximize_volume(evidence.basis, all_blocks(beta, rho))
-        evidence = evidence.after(basis)
-        if evidence.basis is basis:
-            return Revealed(evidence, bounds)
-    raise NumericalError(ROUNDING)
+    return Revealed(*settle(evidence, all_blocks(beta, rho)))
 
 
 def by_size(

@@ -24,11 +24,18 @@ def multiply(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar[:, ::1]
     cdef Lines a = view(matrix)
     cdef Py_ssize_t c, k, width = x.shape[1], whole = width - width % LANES
     with nogil:
-        for k in range(rows.shape[0]):
-            for c in range(whole // LANES):
-                dot(&a, rows[k], &x[0, c * LANES], width, LANES, &out[k, c * LANES])
-            for c in range(whole, width):
-                dot(&a, rows[k], &x[0, c], width, 1, &out[k, c])
+        if width == 1:  # The usual widths get loops of their own, in which they are constants.
+            for k in range(rows.shape[0]):
+                dot(&a, rows[k], &x[0, 0], 1, 1, &out[k, 0])
+        elif width == LANES:
+            for k in range(rows.shape[0]):
+                dot(&a, rows[k], &x[0, 0], LANES, LANES, &out[k, 0])
+        else:
+            for k in range(rows.shape[0]):
+                for c in range(whole // LANES):
+                    dot(&a, rows[k], &x[0, c * LANES], width, LANES, &out[k, c * LANES])
+                for c in range(whole, width):
+                    dot(&a, rows[k], &x[0, c], width, 1, &out[k, c])
 
 
 cdef inline void split_dot(const Lines* a, int row, const scalar* x, Py_ssize_t width, int lanes,

@@ -12,11 +12,11 @@ from sparse_rrge._arguments import check_index
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.coefficients import Coefficients
 from sparse_rrge._core.factorize import restore
+from sparse_rrge._core.gap import estimate_gap
 from sparse_rrge._core.limits import Bound
 from sparse_rrge._core.maxvolume import all_blocks, column_bounds
 from sparse_rrge._core.probes import SchurNorm
 from sparse_rrge._core.reveal import Revealed
-from sparse_rrge._core.spectrum import estimate_gap
 from sparse_rrge._core.tolerance import in_range
 from sparse_rrge._problem import Problem, scale_number
 from sparse_rrge._records import BlockBound, Certificate, Stats

@@ -7,11 +7,12 @@ from sparse_rrge._core.basis import Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import DOUBT, Evidence
+from sparse_rrge._core.gap import estimate_gap
 from sparse_rrge._core.limits import Goal
 from sparse_rrge._core.matrix import Matrix
 from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
-from sparse_rrge._core.projection import Pseudoinverse
-from sparse_rrge._core.spectrum import estimate_gap, schur_between, smallest_singular_values
+from sparse_rrge._core.projection import Projector, Pseudoinverse
+from sparse_rrge._core.spectrum import schur_between, smallest_singular_values
 from sparse_rrge._core.start import Start, guesses, rough_basis
 from sparse_rrge._core.tolerance import EPS, Tolerance, in_range
 
@@ -72,8 +73,9 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
             break
     # What is left of S now may be magnified rounding noise, which the projections remove.
     magnification = max(1, tol * evidence.inverse.estimate(4), evidence.schur.estimate(4) / tol)
-    inverse = Pseudoinverse.of(evidence.basis, PROJECTION_ERROR / magnification)
-    outside = schur_between(inverse.right, inverse.left).estimate()
+    basis = evidence.basis
+    right, left = (Projector(view, PROJECTION_ERROR / magnification) for view in (basis, basis.T))
+    inverse, outside = Pseudoinverse(basis, right, left), schur_between(right, left).estimate()
     if not outside <= DOUBT * tol:
         raise NumericalError(
             "rounding errors hide the singular values near the tolerance; choose a larger one"

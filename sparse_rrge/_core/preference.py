@@ -7,10 +7,10 @@ from sparse_rrge._core.compressed import names
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.factorize import factorize_any
+from sparse_rrge._core.gap import estimate_gap, smallest_kept
 from sparse_rrge._core.matrix import DenseMatrix
 from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse
-from sparse_rrge._core.spectrum import estimate_gap, smallest_kept
 from sparse_rrge._core.tolerance import LEAST
 from sparse_rrge._core.updated import Exchanger
 from sparse_rrge._kernels.ordered import admit

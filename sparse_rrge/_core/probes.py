@@ -46,7 +46,14 @@ def gaussian(rows: int, columns: int, basis: Basis) -> np.ndarray:
 class Norm:
     """lower ≤ ‖M‖₂ ≤ upper, drawn closer by each step of a block power iteration."""
 
-    def __init__(self, apply: Operator, transposed: Operator, size: int, basis: Basis) -> None:
+    def __init__(
+        self,
+        apply: Operator,
+        transposed: Operator,
+        size: int,
+        basis: Basis,
+        probes: int = NORM_PROBES,
+    ) -> None:
         """M has `size` columns; 0 stands for an empty matrix."""
         self._operators = apply, transposed
         self.lower, self.upper, self.steps = 0.0, 0.0, 0
@@ -56,8 +63,8 @@ class Norm:
             if size <= NORM_PROBES or (dense and size * basis.matrix.nnz <= EXACT_WORK):
                 self._x, factor = np.eye(size, dtype=basis.matrix.dtype), 1.0
             else:
-                self._x = gaussian(size, NORM_PROBES, basis)
-                factor = margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context)
+                self._x = gaussian(size, probes, basis)
+                factor = margin(probes, 1, basis.matrix.dtype, basis.context)
             self._length, self.upper = norm(self._x), math.inf
             self._log = math.log(factor * self._length)
             self.step()

@@ -3,6 +3,7 @@
 The columns of N = [−Y; I] span that null space, and no singular value of N is below 1.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,74 +11,85 @@ import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.blas import matmul
-from sparse_rrge._core.matrix import column_squares
+from sparse_rrge._core.race import Race
 
-# An orthonormal basis is computed outright if its QR factorization takes at most this many
-# multiplications, or this many for each entry of A, within this many cells.
-DIRECT_WORK, DIRECT_WORK_PER_ENTRY, DIRECT_CELLS = 2e10, 2000.0, 2e8
+# An orthonormal basis may be computed outright if it has at most this many cells.
+DIRECT_CELLS = 2e8
+# Work is counted in multiplications of a QR factorization. This many are as slow as an entry of a
+# sparse product, as a cell of the orthonormal basis, and as the Python around one iteration.
+ENTRY_WORK, CELL_WORK, STEP_WORK = 10.0, 200.0, 5e5
+# An iteration is not begun if it could be allowed no more steps than this.
+LEAST_ITERATIONS = 60
 # Iterations allowed: so many, and so many more for each dimension of the null space or of its
 # complement. In exact arithmetic one for each would do, but lost orthogonality delays them.
 ITERATIONS = (1000, 50)
+# Rather than stop short, it computes a basis that costs as much as this many such projections.
+DIRECT_PATIENCE = 4
 
 
 class Projector:
     """Projects on the null space, with an error of at most `accuracy` times the vector's length.
 
-    If that would take more than `iterations`, it stops short, and `converged` turns false.
+    It iterates until that has cost as much as an orthonormal basis, and then computes one. If a
+    projection would take more than `iterations`, it stops short, and `converged` turns false.
     """
 
     def __init__(self, basis: Basis, accuracy: float, iterations: int | None = None) -> None:
-        self.basis, self.accuracy, self.converged = basis, accuracy, True
+        self.basis, self.converged, self._race = basis, True, Race(basis, accuracy)
         n, k = basis.matrix.shape[1], basis.size
-        thin = min(k, n - k)
-        self.iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
-        self._spans_null_space, self._vectors = n - k <= k, None
-        budget = max(DIRECT_WORK, DIRECT_WORK_PER_ENTRY * basis.matrix.nnz)
-        if n * thin <= DIRECT_CELLS and n * thin * thin <= budget:
-            self._vectors = orthonormal(self._spanning_vectors(thin))
+        self._thin, self._spans_null_space = min(k, n - k), n - k <= k
+        self.iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * self._thin
+        self._vectors: np.ndarray | None = None
+        self._product_work = ENTRY_WORK * (basis.matrix.nnz + basis.factors.entries + 4 * n)
+        self._credit = self._thin * (self._product_work + n * (self._thin + CELL_WORK))
+        if n * self._thin > DIRECT_CELLS:
+            self._credit = math.inf
 
     def null_part(self, x: np.ndarray) -> np.ndarray:
-        if self._vectors is None:
-            return x - self._residual(x)
-        part = matmul(self._vectors, matmul(self._vectors.T, x.conj()).conj())
-        return part if self._spans_null_space else x - part
+        return self._part(x, null=True)
 
     def range_part(self, x: np.ndarray) -> np.ndarray:
-        return self._residual(x) if self._vectors is None else x - self.null_part(x)
+        return self._part(x, null=False)
 
-    def _spanning_vectors(self, count: int) -> np.ndarray:
+    def is_direct(self, width: int) -> bool:
+        """Whether so many vectors are best projected with an orthonormal basis."""
+        return self._vectors is not None or self._affordable(width) < LEAST_ITERATIONS
+
+    def _part(self, x: np.ndarray, null: bool) -> np.ndarray:
+        if x.size == 0:
+            return x
+        if not self.is_direct(x.shape[1]) and (part := self._iterate(x)) is not None:
+            return x - part if null else part
+        if self._vectors is None:
+            self._vectors = orthonormal(self._spanning_vectors())
+        part = matmul(self._vectors, matmul(self._vectors.T, x.conj()).conj())
+        return part if null == self._spans_null_space else x - part
+
+    def _iterate(self, x: np.ndarray) -> np.ndarray | None:
+        """The part in the range; None if an orthonormal basis proves the cheaper way."""
+        affordable, before = self._affordable(x.shape[1]), self._race.steps
+        part, converged = self._race.range_part(x, int(min(self.iterations, affordable)))
+        self._credit -= self._step_work(x.shape[1]) * (self._race.steps - before)
+        if not converged and affordable <= DIRECT_PATIENCE * self.iterations:
+            return None
+        self.converged &= converged
+        return part
+
+    def _step_work(self, width: int) -> float:
+        return STEP_WORK + 2 * width * self._product_work
+
+    def _affordable(self, width: int) -> float:
+        """The iterations that each side of the race may take."""
+        return self._credit / self._step_work(width) / 2
+
+    def _spanning_vectors(self) -> np.ndarray:
         basis = self.basis
         if self._spans_null_space:
             return basis.null_basis()
-        identity = np.eye(count, dtype=basis.matrix.dtype)
+        identity = np.eye(self._thin, dtype=basis.matrix.dtype)
         vectors = basis.spread(basis.cols, identity)  # [I; Yᴴ]
         vectors[basis.other_cols] = basis.T.product(Block.ROWS, identity).conj()
         return vectors
-
-    def _residual(self, x: np.ndarray) -> np.ndarray:
-        """x − N z, for the z that makes it shortest: conjugate gradients, column by column."""
-        basis, transposed = self.basis, self.basis.T
-
-        def adjoint(r: np.ndarray) -> np.ndarray:
-            return r[basis.other_cols] - transposed.product(Block.ROWS, r[basis.cols].conj()).conj()
-
-        lengths = np.sqrt(column_squares(x))
-        lengths[lengths == 0] = 1
-        residual = x / lengths
-        direction = gradient = adjoint(residual)
-        squares = column_squares(gradient)
-        for _ in range(self.iterations):
-            active = squares > self.accuracy**2
-            if not active.any():
-                break
-            image = basis.null_vectors(direction)
-            image *= np.where(active, squares / column_squares(image), 0)
-            residual -= image
-            gradient = gradient - adjoint(image)  # unlike adjoint(residual), it has no noise floor
-            squares, before = column_squares(gradient), squares
-            direction = gradient + direction * np.where(active, squares / before, 0)
-        self.converged &= bool((squares <= self.accuracy**2).all())
-        return residual * lengths
 
 
 class Pseudoinverse(NamedTuple):
@@ -90,10 +102,6 @@ class Pseudoinverse(NamedTuple):
     basis: Basis
     right: Projector | None
     left: Projector | None
-
-    @classmethod
-    def of(cls, basis: Basis, accuracy: float, iterations: int | None = None) -> "Pseudoinverse":
-        return cls(basis, *(Projector(view, accuracy, iterations) for view in (basis, basis.T)))
 
     @property
     def T(self) -> "Pseudoinverse":

@@ -1,17 +1,13 @@
 """The singular values of A next to the k-th, where k is the size of A11."""
 
-import math
-
 import numpy as np
 import scipy.linalg
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import Block
 from sparse_rrge._core.blas import matmul
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.probes import InverseNorm, Norm, SchurNorm, gaussian
+from sparse_rrge._core.probes import NORM_PROBES, Norm, gaussian
 from sparse_rrge._core.projection import Projector, Pseudoinverse, orthonormal
-from sparse_rrge._core.tall import estimate_least, tall_side
-from sparse_rrge._core.tolerance import EPS
 
 # The block of the subspace iteration has this many vectors more than there are values to count.
 SPARE_VECTORS = 6
@@ -20,16 +16,13 @@ MOST_SWEEPS = 200
 PATIENT_WORK = 2e9
 # The block holds at most this many numbers.
 MOST_CELLS = 4e8
-# An estimate of the gap takes this many products, whose projections read at most this many entries.
-GAP_STEPS, GAP_WORK = 8, 2e8
 
 
-def schur_between(right: Projector | None, left: Projector | None) -> Norm:
+def schur_between(right: Projector, left: Projector | None, probes: int = NORM_PROBES) -> Norm:
     """The norm of A on its approximate null space, and within the left one if that is given.
 
     One-sided, it bounds σ_k+1 from above. S itself overstates both by up to ‖X‖‖Y‖.
     """
-    assert right is not None
     basis, transposed = right.basis, right.basis.T
 
     def apply(x: np.ndarray) -> np.ndarray:
@@ -45,7 +38,7 @@ def schur_between(right: Projector | None, left: Projector | None) -> Norm:
         return right.null_part(x.conj()).conj()
 
     size = basis.matrix.shape[1] if min(basis.shape(Block.SCHUR)) else 0
-    return Norm(apply, apply_transposed, size, basis)
+    return Norm(apply, apply_transposed, size, basis, probes)
 
 
 def smallest_singular_values(
@@ -101,31 +94,3 @@ def _rest_is_above(inverse: Pseudoinverse, vectors: np.ndarray, floor: float) ->
 
     rest = Norm(lambda b: inverse.apply(deflate(b)), transposed, len(vectors), inverse.basis)
     return rest.at_most(1 / floor) and inverse.converged
-
-
-def estimate_gap(basis: Basis) -> tuple[float, float]:
-    """Estimates of σ_k and σ_k+1.
-
-    Where projections cost too much, they err towards σ_min(A11) and ‖S‖₂, which enclose the gap.
-    """
-    iterations = int(GAP_WORK / (2 * GAP_STEPS * (basis.matrix.nnz + basis.factors.entries + 1e4)))
-    inverse = Pseudoinverse.of(basis, 1e-5, max(10, iterations))
-    above = smallest_kept(inverse)
-    if not inverse.converged and (side := tall_side(basis)) is not None:
-        above = max(above, estimate_least(side))
-    below = SchurNorm(basis).estimate(GAP_STEPS)
-    if below > EPS * basis.matrix.sizes.low / 16:
-        projected = schur_between(inverse.right, inverse.left).estimate(GAP_STEPS)
-        below = projected if inverse.converged else below
-    return above, min(below, above)
-
-
-def smallest_kept(inverse: Pseudoinverse) -> float:
-    """An estimate of the least nonzero singular value of Â; infinite if there is none."""
-    basis = inverse.basis
-    if basis.size == 0:
-        return math.inf
-    size = Norm(inverse.apply, inverse.T.apply, basis.matrix.shape[0], basis).estimate(GAP_STEPS)
-    if not 0 < size < math.inf:
-        size = InverseNorm(basis).estimate(GAP_STEPS)
-    return 1 / size

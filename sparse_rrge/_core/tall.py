@@ -15,7 +15,8 @@ import scipy.sparse as sp
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.compressed import Compressed, names
-from sparse_rrge._core.matrix import SparseMatrix, column_squares, norm
+from sparse_rrge._core.gradients import Gradients, ScaledColumns
+from sparse_rrge._core.matrix import norm
 from sparse_rrge._core.probes import NORM_PROBES, gaussian, margin
 from sparse_rrge._core.projection import orthonormal
 
@@ -38,48 +39,43 @@ def tall_side(basis: Basis) -> Basis | None:
 
 def columns_exceed(basis: Basis, limit: float) -> bool:
     """Whether σ_min(B) can be shown to exceed `limit`."""
-    return any(_exceeds(B, limit, basis) for B in _samples(basis))
+    null = _null_vectors(basis)
+    return any(_exceeds(_full_rank(basis, rows, null), limit, basis) for rows in _samples(basis))
 
 
-def estimate_least(basis: Basis) -> float:
-    """An estimate of σ_min(B); 0 if the iteration does not converge."""
-    B = _full_rank(basis, names(basis.matrix.shape[0]))
-    x = gaussian(B.shape[1], 1, basis)
-    for _ in range(3):
-        x /= norm(x)
-        if (solved := _solve(B, x, 1e-3, math.inf)) is None:
-            return 0.0
-        x = solved
-    return norm(B.multiply(names(B.shape[0]), x)) / norm(x)
-
-
-def _samples(basis: Basis) -> Iterator[SparseMatrix]:
+def _samples(basis: Basis) -> Iterator[np.ndarray]:
     step = len(basis.other_rows) // (SAMPLED_ROWS * basis.size)
     while step > 3:
-        yield _full_rank(basis, np.concatenate([basis.rows, basis.other_rows[::step]]))
+        yield np.concatenate([basis.rows, basis.other_rows[::step]])
         step //= 10
-    yield _full_rank(basis, names(basis.matrix.shape[0]))
+    yield names(basis.matrix.shape[0])
 
 
-def _full_rank(basis: Basis, rows: np.ndarray) -> SparseMatrix:
+def _null_vectors(basis: Basis) -> np.ndarray | None:
+    """N, unless it has more entries than A, or none."""
+    cells = basis.matrix.shape[1] * len(basis.other_cols)
+    return orthonormal(basis.null_basis()) if 0 < cells <= basis.matrix.sparse().nnz else None
+
+
+def _full_rank(basis: Basis, rows: np.ndarray, N: np.ndarray | None) -> ScaledColumns:
     """B, for these rows of A."""
-    by_rows, n = basis.matrix.sparse().by_rows, basis.matrix.shape[1]
-    if not 0 < n * len(basis.other_cols) <= by_rows.nnz:
-        return SparseMatrix.of(by_rows.submatrix(basis.cols, rows)).T
-    sample, N = by_rows.submatrix(names(n), rows).to_scipy(), orthonormal(basis.null_basis())
+    by_rows = basis.matrix.sparse().by_rows
+    if N is None:
+        return ScaledColumns(by_rows.submatrix(basis.cols, rows))
+    sample = by_rows.submatrix(names(len(N)), rows).to_scipy()
     # The new rows weigh as much as a typical column, so that they do not spoil the condition.
     weight = math.sqrt(np.median(abs(sample).power(2).sum(axis=1)[basis.cols]))
     border = Compressed.from_dense(weight * N.conj()).to_scipy()
-    return SparseMatrix.of(Compressed.of(sp.hstack([sample, border], format="csc"))).T
+    return ScaledColumns(Compressed.of(sp.hstack([sample, border], format="csc")))
 
 
-def _exceeds(B: SparseMatrix, limit: float, basis: Basis) -> bool:
+def _exceeds(B: ScaledColumns, limit: float, basis: Basis) -> bool:
     """Suppose a singular value up to `limit`, with vector v, and follow the least that vᴴx can be.
 
     Each solve multiplies it by 1 / limit², but for the residual. Once it passes ‖x‖, there is no v.
     """
-    x = gaussian(B.shape[1], NORM_PROBES, basis)
-    along = 1 / margin(NORM_PROBES, 1, B.dtype, basis.context)
+    x = gaussian(len(B.scale), NORM_PROBES, basis)
+    along = 1 / margin(NORM_PROBES, 1, x.dtype, basis.context)
     for _ in range(SOLVES):
         length = norm(x)
         solved = _solve(B, x / length, RESIDUAL * along / length, 1 / limit / limit)
@@ -91,26 +87,14 @@ def _exceeds(B: SparseMatrix, limit: float, basis: Basis) -> bool:
     return False
 
 
-def _solve(B: SparseMatrix, b: np.ndarray, residual: float, longest: float) -> np.ndarray | None:
+def _solve(B: ScaledColumns, b: np.ndarray, residual: float, longest: float) -> np.ndarray | None:
     """An x with ‖b − Bᴴ(Bx)‖ ≤ `residual`. None if it is not found, or is longer than `longest`."""
-    rows, cols, transposed = names(B.shape[0]), names(B.shape[1]), B.T
-    squares = np.bincount(B.by_rows.indices, np.abs(B.by_rows.data) ** 2, len(cols))
-    scale = 1 / np.sqrt(squares)[:, None]
-
-    def back(y: np.ndarray) -> np.ndarray:
-        return transposed.multiply(cols, y.conj()).conj()
-
-    x, r = np.zeros_like(b), b.copy()
-    direction, size = scale * scale * r, column_squares(scale * r)
+    gradients, every = Gradients(B.apply, B.adjoint, B.scale * b), np.ones(b.shape[1], bool)
     for _ in range(ITERATIONS):
-        image = B.multiply(rows, direction)
-        step = np.where(size > 0, size / column_squares(image), 0)
-        x += step * direction
-        r -= step * back(image)
+        gradients.step(every)
+        x = B.scale * gradients.z
         if not norm(x) < longest:
             return None
-        if norm(r) <= residual / 2:
-            return x if norm(b - back(B.multiply(rows, x))) <= residual else None
-        size, before = column_squares(scale * r), size
-        direction = scale * scale * r + direction * np.where(before > 0, size / before, 0)
+        if norm(gradients.gradient / B.scale) <= residual / 2:
+            return x if norm(b - B.adjoint(B.apply(gradients.z)) / B.scale) <= residual else None
     return None

@@ -5,14 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.matrix import Matrix, norm
+from sparse_rrge._core.lanczos import largest_singular_value
+from sparse_rrge._core.matrix import Matrix
 
 EPS = float(np.finfo(float).eps)
 # Thresholds stay within these, relative to the largest entry, so that their reciprocals exist.
 LEAST, GREATEST = 1e-280, 1e280
-# Enough to find σ₁ within about 1% even where the top of the spectrum is crowded.
-LANCZOS_STEPS = 24
 
 
 class Tolerance:
@@ -41,28 +39,3 @@ class Tolerance:
 
 def in_range(threshold: float) -> float:
     return min(max(threshold, LEAST), GREATEST)
-
-
-def largest_singular_value(matrix: Matrix) -> float:
-    """σ₁ from below, by Golub–Kahan bidiagonalization from a fixed start."""
-    x = np.random.default_rng(0).standard_normal((matrix.shape[1], 1)).astype(matrix.dtype)
-    x /= norm(x)
-    sides = [(side, names(side.shape[0])) for side in (matrix, matrix.T)]
-    previous, couplings = np.zeros((matrix.shape[0], 1), matrix.dtype), [0.0]
-    estimate = 0.0
-    for step in range(2 * min(LANCZOS_STEPS, *matrix.shape)):
-        side, rows = sides[step % 2]
-        y = side.multiply(rows, x).conj() - couplings[-1] * previous
-        couplings.append(norm(y))
-        if couplings[-1] <= EPS * matrix.sizes.high:
-            break
-        previous, x = x, y / couplings[-1]
-        if step % 6 == 5:
-            estimate, before = _top_of_tridiagonal(couplings[1:]), estimate
-            if estimate < 1.002 * before:
-                break
-    return min(max(_top_of_tridiagonal(couplings[1:]), matrix.sizes.low), matrix.sizes.high)
-
-
-def _top_of_tridiagonal(off_diagonal: list[float]) -> float:
-    return math.fabs(np.linalg.eigvalsh(np.diag(off_diagonal, -1))[-1])

@@ -7,7 +7,7 @@ from oracle import largest
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import check, projection, start
+from sparse_rrge._core import check, start
 from sparse_rrge._core.backends import cholmod
 
 
@@ -70,21 +70,6 @@ def test_the_result_does_not_depend_on_the_workers():
     assert np.array_equal(one.rows, three.rows)
     assert np.array_equal(one.cols, three.cols)
     assert one.stats == three.stats
-
-
-@pytest.mark.parametrize("name", ["network", "complex curl"])
-def test_iterative_projections_give_numpys_least_squares_solution(name, monkeypatch):
-    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
-    A = CASES[name][0]()
-    b = np.random.default_rng(0).standard_normal(A.shape[0])
-    assert np.allclose(sr.lstsq(A, b).x, np.linalg.lstsq(A.toarray(), b, rcond=None)[0], atol=1e-9)
-
-
-def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
-    monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
-    with pytest.raises(sr.NumericalError, match="did not converge"):
-        sr.lstsq(gallery.curl(5), np.arange(375))
 
 
 def test_a_laplacian_needs_one_factorization(backend):

@@ -1,0 +1,91 @@
+"""The iterations that stand in for a QR factorization of the null vectors on large matrices."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from oracle import low_rank, singular_values
+
+import sparse_rrge as sr
+from sparse_rrge import gallery
+from sparse_rrge._core import gap, projection, race
+
+MATRICES = {
+    "network": lambda: gallery.grid_incidence(20, 2),
+    "curl": lambda: gallery.curl(5),
+    "design": lambda: gallery.fixed_effects(3000, [100, 20, 3]),
+    "wide": lambda: gallery.quadratic_assignment(5),
+    "complex": lambda: low_rank(150, 220, 90, density=0.03, dtype=complex),
+}
+
+
+@pytest.fixture(autouse=True)
+def no_orthonormal_basis(monkeypatch):
+    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
+
+
+def assert_numpys_solution(A, accuracy=1e-10):
+    b = np.random.default_rng(0).standard_normal((A.shape[0], 3)) * [1, 0, 1e-30]
+    expected = np.linalg.lstsq(A.toarray(), b, rcond=None)[0]
+    errors = np.linalg.norm(sr.lstsq(A, b, method="sparse").x - expected, axis=0)
+    assert (errors <= accuracy * np.linalg.norm(expected, axis=0)).all()
+
+
+@pytest.mark.parametrize("side", [None, 0, 1])
+@pytest.mark.parametrize("name", MATRICES)
+def test_each_side_of_the_race_gives_numpys_solution(name, side, monkeypatch):
+    if side is not None:
+        monkeypatch.setattr(race.Race, "_next", lambda *_: side)
+    assert_numpys_solution(MATRICES[name]())
+
+
+def test_a_regression_needs_few_iterations(monkeypatch):
+    monkeypatch.setattr(projection, "ITERATIONS", (60, 0))
+    assert_numpys_solution(gallery.fixed_effects(8000, [200, 20]))
+
+
+@pytest.mark.parametrize("least", [1e-4, 1e-7, 1e-10])
+def test_a_few_small_singular_values_cost_no_more_digits_than_in_an_svd(least):
+    A = gallery.planted(200, 160, [1] * 100 + [10 * least, least], sweeps=3)
+    assert_numpys_solution(A, 1e-13 / least)
+
+
+def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
+    monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
+    with pytest.raises(sr.NumericalError, match="did not converge"):
+        sr.lstsq(gallery.curl(5), np.arange(375))
+
+
+def test_an_orthonormal_basis_takes_over_from_a_slow_iteration(monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(projection, "LEAST_ITERATIONS", 1)
+    assert_numpys_solution(gallery.grid_incidence(20, 2))
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_bidiagonalization_finds_the_least_singular_value(name, monkeypatch):
+    monkeypatch.delattr(gap, "smallest_kept")
+    A = MATRICES[name]()
+    f = sr.rrge(A, maxvol=False, method="sparse")
+    assert f.gap[0] == pytest.approx(singular_values(A)[f.rank - 1], rel=0.1)
+
+
+def test_bidiagonalization_sees_a_small_singular_value_among_many_rows():
+    A = gallery.fixed_effects(20_000, [50, 5])
+    A = sp.hstack([A, A[:, [3]] + 1e-5 * sp.eye_array(20_000, 1)])
+    f = sr.rrge(A, maxvol=False)
+    assert f.gap[0] == pytest.approx(singular_values(A)[f.rank - 1], rel=0.1)
+
+
+def test_a_narrow_gap_is_not_taken_for_its_lower_end():
+    A = gallery.planted(200, 160, [1] * 60 + [0.1, 1e-3], sweeps=3)
+    assert sr.rrge(A, 1e-2, method="sparse").gap == pytest.approx((0.1, 1e-3), rel=0.05)
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_without_enough_work_the_gap_errs_narrow(name, monkeypatch):
+    for constant in ("LANCZOS_WORK", "LEAST_PRODUCTS", "PROJECTION_WORK"):
+        monkeypatch.setattr(gap, constant, 0)
+    A = MATRICES[name]()
+    f = sr.rrge(A, maxvol=False, method="sparse")
+    least = singular_values(sp.csr_array(A)[f.rows][:, f.cols])[-1]
+    assert 0.9 * least <= f.gap[0] <= 1.2 * singular_values(A)[f.rank - 1]

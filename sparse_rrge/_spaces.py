@@ -9,7 +9,6 @@ from sparse_rrge._arguments import Backend, Method, Seed, check_flag
 from sparse_rrge._core import projection, reveal
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.coefficients import Coefficients, require_room
-from sparse_rrge._core.local import interpolate
 from sparse_rrge._core.memory import require_memory
 from sparse_rrge._problem import Problem, solving
 
@@ -100,8 +99,8 @@ def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
         require_memory(size, f"a dense {n} x {nullity} basis")
     else:
         require_room(basis)  # before the exchanges, which may take long
-    evidence, _ = interpolate(revealed.evidence, (Block.ROWS if left else Block.COLUMNS,), 2.0)
-    basis = evidence.basis.T if left else evidence.basis
+    revealed = reveal.bounded(revealed, (Block.ROWS if left else Block.COLUMNS,))
+    basis = revealed.basis.T if left else revealed.basis
     context.begin("solving for null vectors")
     if orthonormal:
         return projection.orthonormal(basis.null_basis())

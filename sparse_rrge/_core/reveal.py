@@ -13,6 +13,7 @@ from sparse_rrge._core.local import BOTH, interpolate, maximize_locally, settle
 from sparse_rrge._core.matrix import Matrix
 from sparse_rrge._core.maxvolume import all_blocks
 from sparse_rrge._core.resize import approach, resize
+from sparse_rrge._core.restart import restart_if_larger
 from sparse_rrge._core.start import Start, rough_basis
 from sparse_rrge._core.tolerance import Tolerance
 
@@ -43,13 +44,19 @@ def by_tolerance(
 ) -> Revealed:
     """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
     rank, evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context, rho)
-    evidence = resize(evidence, rank)
-    bounds: dict[Block, Bound] = {}
+    revealed = Revealed(resize(evidence, rank), {}, ambiguous, gap)
+    context.may_restart &= start == "crash"
+    return bounded(revealed, blocks, rho) if blocks else revealed
+
+
+def bounded(revealed: Revealed, blocks: Collection[Block], rho: float = 2.0) -> Revealed:
+    """With a basis of the same size whose `blocks` are at most rho."""
+    evidence = restart_if_larger(revealed.evidence, blocks)
     if set(blocks) == set(BOTH):
         evidence, bounds = maximize_locally(evidence, rho)
-    elif blocks:
+    else:
         evidence, bounds = interpolate(evidence, blocks, rho)
-    return Revealed(evidence, bounds, ambiguous, gap)
+    return revealed._replace(evidence=evidence, bounds=bounds)
 
 
 def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: Start) -> Revealed:

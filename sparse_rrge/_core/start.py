@@ -1,6 +1,5 @@
 """Where Algorithm 1 starts: guesses from the cheapest to the most careful, roughly repaired."""
 
-import math
 import sys
 from collections.abc import Iterator
 from typing import Literal
@@ -13,6 +12,7 @@ from sparse_rrge._core.context import Context
 from sparse_rrge._core.crash import mesh, sketch
 from sparse_rrge._core.crash.elimination import (
     DENSE_NOISE,
+    FILL_BUDGET,
     LOOSE,
     STRICT,
     OverBudget,
@@ -32,6 +32,7 @@ from sparse_rrge._core.factorize import (
 from sparse_rrge._core.limits import Goal
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
 from sparse_rrge._core.maxvolume import maximize_volume
+from sparse_rrge._core.restart import restart
 from sparse_rrge._core.tolerance import Tolerance
 
 Start = Literal["crash", "logical"] | Pivots
@@ -41,9 +42,6 @@ GROSS_INTERPOLATION = 1e3
 # A guess gives way to the next after this many pivots, and one more for this many of its own.
 REPAIR_PIVOTS, PIVOTS_PER_REPAIR = 50, 20
 UNLIMITED = sys.maxsize
-# Once Markowitz's rule has read this many entries for each of the matrix, it is cheaper to
-# complete a triangular guess.
-FILL_BUDGET = 60.0
 
 
 def rough_basis(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Evidence:
@@ -66,6 +64,10 @@ def _repaired(basis: Basis, tolerance: Tolerance, most: int) -> Evidence | None:
     evidence = Evidence(basis, tolerance)
     if not evidence.is_gross():
         return evidence
+    if 0 < most < UNLIMITED and (second := restart(evidence)) is not None:
+        evidence = second
+        if not evidence.is_gross():
+            return evidence
     context.begin("repairing the basis")
     limits = (2 / tolerance.low, GROSS_INTERPOLATION, GROSS_INTERPOLATION, tolerance.gross)
     goal, before = Goal(dict(zip(Block, limits, strict=True)), False, most), context.pivots
@@ -78,8 +80,7 @@ def guesses(
 ) -> Iterator[tuple[Basis, int]]:
     """Each guess, and the pivots that its repair may take before the next is tried."""
     context.begin("guessing a basis")
-    # The many small entries in a column of a tall matrix add up to more than any one of them.
-    floor = tolerance.low / 2 / math.sqrt(max(1, *matrix.shape) / max(1, min(matrix.shape)))
+    floor = tolerance.floor
     if isinstance(start, Pivots):
         if (basis := _warm(matrix, start, context)) is not None:
             yield basis, _patience(basis)

@@ -21,6 +21,9 @@ class Tolerance:
         self.low, self.high = self._at(matrix.sizes.low), self._at(matrix.sizes.high)
         # Below this, a singular value cannot be told from the rounding errors of finding it.
         self.noise = EPS * matrix.sizes.low
+        # A guess takes no pivot under this. The many small entries in a column of a tall matrix
+        # add up to more than any one of them.
+        self.floor = self.low / 2 / math.sqrt(max(1, *matrix.shape) / max(1, min(matrix.shape)))
         # The Schur complement magnifies a singular value under the tolerance to no more than this.
         # An entry above it is taken as a pivot at once; those below wait for a closer look.
         near = max(self.high, self.noise)

@@ -7,7 +7,7 @@ from oracle import largest
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import check, start
+from sparse_rrge._core import check, restart, start
 from sparse_rrge._core.backends import cholmod
 
 
@@ -147,3 +147,39 @@ def test_all_rows_do_not_vouch_for_a_column_that_is_nearly_dependent():
     A = sp.csc_array(design())
     nearly = A[:, [3]] + 0.01 * sp.eye_array(A.shape[0], 1)
     assert sr.matrix_rank(sp.hstack([A, nearly]), 0.1) == 171
+
+
+def truss(k):
+    """The rigidity matrix of a triangulated k x k grid, which only moves as a whole."""
+    node = np.arange(k * k).reshape(k, k)
+    points = np.column_stack(np.divmod(node.ravel(), k))
+    points = points + 0.2 * np.random.default_rng(0).random(points.shape)
+    ends = [(node[:-1], node[1:]), (node[:, :-1], node[:, 1:]), (node[:-1, :-1], node[1:, 1:])]
+    a, b = (np.concatenate([pair[side].ravel() for pair in ends]) for side in (0, 1))
+    along, cols = points[b] - points[a], np.c_[2 * a, 2 * a + 1, 2 * b, 2 * b + 1]
+    return sp.csr_array((np.c_[-along, along].ravel(), (np.arange(cols.size) // 4, cols.ravel())))
+
+
+def test_a_second_guess_saves_exchanges_on_a_truss(monkeypatch):
+    monkeypatch.setattr(restart, "MANY", 20)
+    A = truss(35)
+    f = sr.rrge(A)
+    assert f.rank == 2 * 35 * 35 - 3
+    assert largest(f.column_coefficients()) <= 2 + 1e-9
+    assert largest(f.row_coefficients()) <= 2 + 1e-9
+    monkeypatch.setattr(restart, "MANY", np.inf)
+    assert f.stats.pivots < sr.rrge(A).stats.pivots / 2
+
+
+def test_a_second_guess_that_fills_in_is_given_up(monkeypatch):
+    for constant in ("MANY", "FILL_BUDGET", "SOLVES"):
+        monkeypatch.setattr(restart, constant, 0)
+    assert sr.rrge(truss(25)).rank == 2 * 25 * 25 - 3
+
+
+def test_a_warm_start_is_not_replaced_by_a_second_guess(monkeypatch):
+    A = truss(25)
+    f = sr.rrge(A)
+    monkeypatch.setattr(restart, "MANY", 0)
+    again = sr.rrge(A, start=f)
+    assert (again.rows.tolist(), again.stats.refactorizations) == (f.rows.tolist(), 0)

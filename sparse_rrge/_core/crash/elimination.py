@@ -25,7 +25,10 @@ class Rule(NamedTuple):
     noise: float = DENSE_NOISE
 
 
-LOOSE, STRICT = Rule(0.1, 0.0), Rule(0.6, 0.6)
+LOOSE, FIRM, STRICT = Rule(0.1, 0.0), Rule(0.1, 0.5), Rule(0.6, 0.6)
+# Once Markowitz's rule has read this many entries for each of the matrix, it is worth looking for
+# another way.
+FILL_BUDGET = 60.0
 
 # A step of the dense finish handles about this many cells in the time of one sparse entry.
 DENSE_GAIN = 40.0

@@ -35,8 +35,10 @@ cdef struct Factors:
 
 
 cdef inline void mark(Block* b, int i) noexcept nogil:
-    b.bits[i >> 6] |= <word>1 << (i & 63)
-    b.summary[i >> 12] |= <word>1 << (i >> 6 & 63)
+    cdef word w = b.bits[i >> 6]
+    b.bits[i >> 6] = w | <word>1 << (i & 63)
+    if not w:
+        b.summary[i >> 12] |= <word>1 << (i >> 6 & 63)
 
 
 cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *

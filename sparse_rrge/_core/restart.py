@@ -53,11 +53,12 @@ def _log_volume(evidence: Evidence) -> float:
 
 
 def _weak_pivots(basis: Basis, matrix: SparseMatrix) -> int:
-    """Those that the firm rule would refuse, to judge by the entries of A."""
+    """Those that are small in the longer of their two lines, to judge by the entries of A."""
     triangles, (columns, rows) = basis.factors.triangles, matrix.largest
-    largest = np.maximum(
-        rows[basis.rows[triangles.row_order]], columns[basis.cols[triangles.column_order]]
-    )
+    if matrix.shape[0] >= matrix.shape[1]:
+        largest = columns[basis.cols[triangles.column_order]]
+    else:
+        largest = rows[basis.rows[triangles.row_order]]
     return int(np.count_nonzero(np.abs(triangles.diagonal) < FIRM.column * largest))
 
 

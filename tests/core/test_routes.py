@@ -183,3 +183,8 @@ def test_a_warm_start_is_not_replaced_by_a_second_guess(monkeypatch):
     monkeypatch.setattr(restart, "MANY", 0)
     again = sr.rrge(A, start=f)
     assert (again.rows.tolist(), again.stats.refactorizations) == (f.rows.tolist(), 0)
+
+
+def test_a_few_large_covariates_call_for_no_second_guess(monkeypatch):
+    monkeypatch.delattr(restart, "eliminate")
+    assert len(sr.independent_rows(design())) == 171

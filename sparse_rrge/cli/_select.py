@@ -1,9 +1,11 @@
 """`sparse-rrge select`."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
+import scipy.sparse as sp
 
 from sparse_rrge._select import select
 from sparse_rrge.cli._names import Names
@@ -46,13 +48,12 @@ def run(arguments: argparse.Namespace) -> Report:
     names = rows if arguments.rows else columns
     prefer = names.preference(arguments.prefer)
     basis = select(A, names.noun, prefer=prefer, **rank_options(arguments))
-    explain: Callable[[int], tuple[np.ndarray, np.ndarray]]
     if arguments.rows:
-        kept, others, explain = basis.rows, basis.dependent_rows, basis.explain_row
+        kept, others, coefficients = basis.rows, basis.dependent_rows, basis.row_coefficients
     else:
-        kept, others, explain = basis.cols, basis.dependent_cols, basis.explain_column
+        kept, others, coefficients = basis.cols, basis.dependent_cols, basis.column_coefficients
     # Before anything is written: a failure here must leave OUT as it was.
-    explanations = [(i, *explain(i)) for i in others.tolist()] if arguments.explain else []
+    explanations = _explanations(coefficients(), kept, others) if arguments.explain else []
 
     if arguments.output is not None and arguments.rows:
         write_matrix(arguments.output, A.tocsr()[kept], rows.labels_of(kept), columns.labels)
@@ -73,6 +74,12 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.explain:
         fields["explanations"] = (names.combination(*terms) for _, *terms in explanations)
     return Report(_lines(names, kept, explanations, arguments.output), fields)
+
+
+def _explanations(C: sp.sparray, kept: np.ndarray, others: np.ndarray) -> list[Explanation]:
+    """From a compressed matrix with the coefficients of each of the `others` in a line."""
+    lines = zip(others.tolist(), pairwise(C.indptr), strict=True)
+    return [(i, kept[C.indices[start:stop]], C.data[start:stop]) for i, (start, stop) in lines]
 
 
 def _lines(

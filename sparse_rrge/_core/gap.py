@@ -16,10 +16,8 @@ LANCZOS_WORK, PROJECTION_WORK = 2e8, 5e7
 # However large the matrix, they may take this many products, and this many iterations each.
 LEAST_PRODUCTS, LEAST_ITERATIONS = 128, 10
 POWER_STEPS, ACCURACY = 8, 1e-5
-# Where ‖S‖‖A11⁻¹‖ is under this, bidiagonalization ends before it can mistake σ_k+1 for σ_k.
-WIDE_GAP = 1e-6
-# It finds singular vectors that have at least this share in its start.
-LEAST_SHARE = 3e-4
+# Bidiagonalization finds the singular vectors whose components in its start are at least this.
+LEAST_COMPONENT = 0.01
 # Up to this many entries, a block of probes costs little more than one.
 SMALL = 20_000
 # The Python around a product costs as much as this many entries.
@@ -53,18 +51,19 @@ def smallest_kept(inverse: Pseudoinverse) -> float:
 
 
 def _by_lanczos(basis: Basis, schur: float) -> float | None:
-    """σ_k of a well-conditioned matrix, started from the least singular vector of A11."""
+    """σ_k of a well-conditioned matrix.
+
+    It starts from [I; X] g for a Gaussian g. However poor the basis, every direction of the range
+    has a component there whose variance is at least 1.
+    """
     if basis.matrix.shape[0] < basis.matrix.shape[1]:
         basis = basis.T
-    matrix, x = basis.matrix, gaussian(basis.size, 1, basis)
-    for view in (basis, basis.T, basis):
-        x = view.product(Block.INVERSE, x.conj() / norm(x))
-    if not schur * norm(x) < WIDE_GAP:
-        return None
+    matrix, x = basis.matrix, basis.product(Block.INVERSE, gaussian(basis.size, 1, basis))
+    if not (schur + EPS * matrix.sizes.high) * norm(x) < LEAST_COMPONENT / 10:
+        return None  # it could mistake σ_k+1 for σ_k
     b = matrix.multiply(names(matrix.shape[0]), basis.spread(basis.cols, x))
     steps = int(LANCZOS_WORK / (matrix.nnz + sum(matrix.shape) + OVERHEAD))
-    share = min(LEAST_SHARE, norm(b[basis.rows]) / norm(b) / 3)  # rows outside A11 can swamp σ_k
-    return least_singular_value(matrix, b, share, max(LEAST_PRODUCTS, steps))
+    return least_singular_value(matrix, b, LEAST_COMPONENT / norm(b), max(LEAST_PRODUCTS, steps))
 
 
 def _probes(basis: Basis) -> int:

@@ -76,6 +76,15 @@ def test_bidiagonalization_sees_a_small_singular_value_among_many_rows():
     assert f.gap[0] == pytest.approx(singular_values(A)[f.rank - 1], rel=0.1)
 
 
+def test_bidiagonalization_is_not_misled_by_a_poor_basis():
+    A = sp.hstack([gallery.bidiagonal(20), sp.diags_array([1.0] * 19 + [0])])
+    A = sp.block_diag([A, [[1e-2]]], format="csc")
+    start = sr.rrge(A @ sp.diags_array([1.0] * 20 + [0] * 20 + [1]))
+    f = sr.rrge(A, maxvol=False, start=start, method="sparse")
+    assert np.array_equal(f.cols, start.cols)
+    assert f.gap[0] == pytest.approx(singular_values(A)[-1], rel=0.1)
+
+
 def test_a_narrow_gap_is_not_taken_for_its_lower_end():
     A = gallery.planted(200, 160, [1] * 60 + [0.1, 1e-3], sweeps=3)
     assert sr.rrge(A, 1e-2, method="sparse").gap == pytest.approx((0.1, 1e-3), rel=0.05)

@@ -11,6 +11,7 @@ import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.blas import matmul
+from sparse_rrge._core.compressed import names
 from sparse_rrge._core.race import Race
 
 # An orthonormal basis may be computed outright if it has at most this many cells.
@@ -86,10 +87,8 @@ class Projector:
         basis = self.basis
         if self._spans_null_space:
             return basis.null_basis()
-        identity = np.eye(self._thin, dtype=basis.matrix.dtype)
-        vectors = basis.spread(basis.cols, identity)  # [I; Yᴴ]
-        vectors[basis.other_cols] = basis.T.product(Block.ROWS, identity).conj()
-        return vectors
+        # The rows themselves: a computed [I Y] would be off by eps times the condition number.
+        return basis.matrix.submatrix(basis.rows, names(basis.matrix.shape[1])).conj().T
 
 
 class Pseudoinverse(NamedTuple):

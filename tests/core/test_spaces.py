@@ -95,6 +95,14 @@ def test_least_squares_agrees_with_numpy(shape, of_a, of_b, method):
     assert np.allclose(A @ basic, A @ expected[:, 0])
 
 
+@pytest.mark.parametrize("rank", [8, 50])
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_a_consistent_system_loses_digits_by_the_condition_and_not_its_square(rank, dtype, method):
+    A = gallery.planted(70, 60, np.logspace(0, -9, rank), sweeps=6, dtype=dtype)
+    x = np.linalg.svd(dense(A))[2][:rank].conj().sum(axis=0)
+    assert np.linalg.norm(sr.lstsq(A, A @ x, method=method).x - x) < 1e-5
+
+
 def test_each_right_hand_side_keeps_its_own_scale():
     fit = sr.lstsq([[1e100], [1e100]], [[1e300, 1e-100], [3e300, 3e-100]])
     assert fit.x[0] == pytest.approx([2e200, 2e-200], rel=1e-14, abs=0)

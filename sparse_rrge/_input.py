@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.memory import require_memory
 from sparse_rrge._formats import checked_copy
+from sparse_rrge._memory import require_memory
 
 # The kernels and splu index with 32 bits, and a few slots are kept for updates.
 MOST = 2**31 - 2**16

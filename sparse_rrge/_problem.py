@@ -15,9 +15,9 @@ from sparse_rrge._core.compressed import Compressed
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix, largest_entry
-from sparse_rrge._core.memory import require_memory
 from sparse_rrge._core.tolerance import EPS, LEAST, Tolerance
 from sparse_rrge._input import check_entries, check_matrix
+from sparse_rrge._memory import require_memory
 
 # "auto" takes the dense path up to this many cells, and from this share of nonzeros on.
 SMALL_CELLS, DENSE_SHARE = 40_000, 0.2

@@ -9,7 +9,7 @@ from sparse_rrge._arguments import Backend, Method, Seed, check_flag
 from sparse_rrge._core import projection, reveal
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.coefficients import Coefficients, require_room
-from sparse_rrge._core.memory import require_memory
+from sparse_rrge._memory import require_memory
 from sparse_rrge._problem import Problem, solving
 
 # Dense null vectors, their solves and their QR factorization hold this many arrays of that size.

@@ -10,9 +10,9 @@ from sparse_rrge._core.compressed import Compressed
 from sparse_rrge._core.denoise import denoise
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import DenseMatrix
-from sparse_rrge._core.memory import require_memory
 from sparse_rrge._core.updated import open_factors
 from sparse_rrge._kernels.lines import solve_sparse
+from sparse_rrge._memory import require_memory
 
 # Columns are solved and cleaned in slices of about this many coefficients.
 SLICE = 1 << 20

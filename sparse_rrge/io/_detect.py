@@ -26,9 +26,8 @@ UNSUPPORTED = {
 SNIFFED_BYTES = 2**14
 
 _MATLAB = re.compile(rb"MATLAB \d\.\d MAT-file")
-_MATLAB_HDF5 = re.compile(
-    rb"MATLAB.{118}(?:\0\x02IM|\x02\0MI)", re.DOTALL
-)  # whatever the text says
+# The version in the header's last bytes counts, whatever its text says.
+_MATLAB_HDF5 = re.compile(rb"MATLAB.{118}(?:\0\x02IM|\x02\0MI)", re.DOTALL)
 _MPS = re.compile(rb"^ROWS *\n(?:\*.*\n| *\n)*+[ \t]*[NELG][ \t]", re.IGNORECASE | re.MULTILINE)
 # The third line gives the type and the sizes, and the fourth Fortran formats.
 _RUTHERFORD_BOEING = re.compile(rb".*\n.*\n[rcipq][suhzr][ae](?: +\d+){3,4} *\n *\(", re.IGNORECASE)

@@ -1,10 +1,6 @@
 """What a file may claim. Every claim is checked before memory is set aside for it."""
 
-import os
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-
+from .._memory import machine_memory
 from ._errors import FileError
 
 # Rows, columns and entries are counted in 32 bits by the factorization.
@@ -15,19 +11,10 @@ BYTES_PER_ITEM = 32
 FILE_SHARE_OF_MEMORY = 4
 # For systems that do not tell.
 ASSUMED_MEMORY = 64 * 2**30
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-@cache
 def memory() -> int:
-    """The bytes of memory that this machine, or this container, has."""
-    total = ASSUMED_MEMORY
-    with suppress(AttributeError, OSError, ValueError):
-        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for path in CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path(path).read_text()))
-    return total
+    return machine_memory() or ASSUMED_MEMORY
 
 
 def check_size(rows: int, columns: int, entries: int, line: int | None = None) -> None:

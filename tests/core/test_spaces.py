@@ -4,8 +4,7 @@ import scipy.sparse as sp
 from oracle import dense, largest, low_rank
 
 import sparse_rrge as sr
-from sparse_rrge import gallery
-from sparse_rrge._core import memory
+from sparse_rrge import _memory, gallery
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
@@ -75,7 +74,7 @@ def test_only_a_dependent_row_has_an_explanation(index, cause):
 
 @pytest.mark.parametrize("orthonormal", [False, True])
 def test_a_null_space_that_would_not_fit_is_refused_with_its_size(orthonormal, monkeypatch):
-    monkeypatch.setattr(memory, "memory_limit", lambda: 10**8)
+    monkeypatch.setattr(_memory, "memory_limit", lambda: 10**8)
     with pytest.raises(MemoryError, match=r"would take about [\d.]+ GB"):
         sr.left_null_space(gallery.grid_incidence(200, 2), orthonormal=orthonormal)
 

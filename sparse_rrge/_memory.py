@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 # Nothing smaller is worth the look at the system's limits.
@@ -20,13 +21,22 @@ def require_memory(size: float, purpose: str) -> None:
 
 
 def memory_limit() -> int:
-    limits = [sys.maxsize]
+    """The machine's memory, or the process's limit if that is less."""
+    limits = [machine_memory() or sys.maxsize]
     if sys.platform != "win32":
         import resource
 
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        for path in CONTAINER_LIMITS:
-            with suppress(OSError, ValueError):
-                limits.append(int(Path(path).read_text()))
     return min(limit for limit in limits if limit > 0)
+
+
+@cache
+def machine_memory() -> int | None:
+    """The bytes that this machine, or this container, has; None if the system does not tell."""
+    sizes = []
+    with suppress(AttributeError, OSError, ValueError):
+        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path(path).read_text()))
+    return min((size for size in sizes if size > 0), default=None)

@@ -12,12 +12,12 @@ from sparse_rrge._core.spectrum import schur_between
 from sparse_rrge._core.tolerance import EPS
 
 # Bidiagonalization, and the projections of a power iteration, each read about so many entries.
-LANCZOS_WORK, PROJECTION_WORK = 2e8, 5e7
+LANCZOS_WORK, PROJECTION_WORK = 3e8, 5e7
 # However large the matrix, they may take this many products, and this many iterations each.
 LEAST_PRODUCTS, LEAST_ITERATIONS = 128, 10
 POWER_STEPS, ACCURACY = 8, 1e-5
 # Bidiagonalization finds the singular vectors whose components in its start are at least this.
-LEAST_COMPONENT = 0.01
+LEAST_COMPONENT = 1e-3
 # Up to this many entries, a block of probes costs little more than one.
 SMALL = 20_000
 # The Python around a product costs as much as this many entries.

@@ -50,12 +50,17 @@ class ByScaling:
     """The combination of the rows of A11, whole and scaled, that comes nearest to x.
 
     What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error.
+    Its rounding errors grow with what it starts from. So it starts from `missed`, what is left of x
+    by the combination that matches it within A11, where that is the shorter.
     """
 
-    def __init__(self, basis: Basis, rows: ScaledColumns, x: np.ndarray, accuracy: float) -> None:
-        self._basis, self._rows = basis, rows
+    def __init__(
+        self, basis: Basis, rows: ScaledColumns, x: np.ndarray, missed: np.ndarray, accuracy: float
+    ) -> None:
+        start = np.where(column_squares(missed) < column_squares(x), missed, x)
+        self._basis, self._rows, self._matched = basis, rows, x - start
         self._longest = max(accuracy, SCALED_ERROR) / EPS
-        self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(x.conj()))
+        self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(start.conj()))
 
     def errors(self) -> np.ndarray:
         if not column_squares(self.gradients.z).max() <= self._longest**2:
@@ -64,7 +69,7 @@ class ByScaling:
         return np.sqrt(column_squares(self._basis.product(Block.INVERSE, products)))
 
     def range_part(self) -> np.ndarray:
-        return self._rows.apply(self.gradients.z).conj()
+        return self._matched + self._rows.apply(self.gradients.z).conj()
 
 
 Run = ByBasis | ByScaling
@@ -88,7 +93,8 @@ class Race:
         x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
         runs: list[Run] = [ByBasis(self.basis, x)]
         if self._with_scaling:
-            runs.append(ByScaling(self.basis, self._rows, x, self.accuracy))
+            missed = self.basis.spread(self.basis.other_cols, runs[0].gradients.gradient)
+            runs.append(ByScaling(self.basis, self._rows, x, missed, self.accuracy))
         errors, turns = [run.errors() for run in runs], [0] * len(runs)
         while True:
             worst = {k: error.max() for k, error in enumerate(errors) if error.max() < math.inf}

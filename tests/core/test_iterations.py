@@ -49,6 +49,14 @@ def test_a_few_small_singular_values_cost_no_more_digits_than_in_an_svd(least):
     assert_numpys_solution(A, 1e-13 / least)
 
 
+def test_a_regression_that_fits_exactly_keeps_its_digits_beside_years():
+    years = np.random.default_rng(0).integers(1990, 2020, (2000, 1))
+    A = sp.hstack([gallery.fixed_effects(2000, [40, 9]), years, 2020 - years, years**2])
+    x = np.linalg.svd(A.toarray(), full_matrices=False)[2][:50].sum(axis=0)
+    b = np.column_stack([A @ x, np.cos(np.arange(2000))])
+    assert np.linalg.norm(sr.lstsq(A, b, method="sparse").x[:, 0] - x) < 1e-5
+
+
 def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
     with pytest.raises(sr.NumericalError, match="did not converge"):

@@ -103,6 +103,20 @@ def test_auto_takes_cholmod_only_where_it_applies():
         sr.rrge(L, backend="cholmod", start="logical")
 
 
+@pytest.mark.parametrize("transpose", [False, True])
+def test_markov_chains_leave_out_their_likeliest_states_at_once(transpose):
+    def queue(arrival, service):
+        return sp.diags_array([[service] * 24, [arrival] * 24], offsets=[-1, 1])
+
+    rates = sp.block_diag(
+        [sp.kronsum(queue(3.0, 1.0), queue(2.0, 1.0)), sp.kronsum(queue(3.0, 1.0), queue(1.0, 2.0))]
+    )
+    Q = rates - sp.diags_array(np.ravel(rates.sum(axis=1)))
+    f = sr.rrge(Q.T if transpose else Q)
+    assert f.dependent_rows.tolist() == f.dependent_cols.tolist() == [624, 625 + 24]
+    assert f.stats.pivots == 0
+
+
 def test_without_scikit_sparse_auto_means_splu(monkeypatch):
     monkeypatch.setattr(cholmod, "library", lambda: None)
     L = gallery.laplacian(25, 2)

@@ -8,13 +8,13 @@ import scipy.sparse as sp
 from sparse_rrge._core.backends import cholmod
 from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
 from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import Compressed, names, where
+from sparse_rrge._core.compressed import Compressed, where
 from sparse_rrge._core.context import Context
+from sparse_rrge._core.crash.ground import grounded
 from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.factorize import factorize, factorize_principal
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._kernels import structure
 from sparse_rrge._kernels.sizes import find_diagonal, off_diagonal_sizes
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
@@ -25,8 +25,6 @@ IRREDUCIBLE_SHARE = 0.5
 LONG_ROW = 20
 # Below this size the general guess is as quick as splu.
 LEAST_SIZE = 500
-# A row sum this small beside the diagonal is meant to be zero.
-VANISHING_SUM = 1e-10
 # The diagonal of a singular matrix is enlarged by the first of these shares that outweighs the
 # rounding errors. Pivots then fall to about the share times the squared length of a null vector.
 SHIFTS = (1e-13, 1e-10)
@@ -105,7 +103,7 @@ def _principal(
     matrix: SparseMatrix, diagonal: np.ndarray, floor: float, context: Context, use_cholmod: bool
 ) -> Iterator[tuple[Basis, bool]]:
     """Leave out one index for each null vector: first those in plain sight, then the others."""
-    chosen = where((np.abs(diagonal) > floor) & ~_grounded(matrix, diagonal))
+    chosen = where((np.abs(diagonal) > floor) & ~grounded(matrix, diagonal))
     for shift in (0.0, *SHIFTS):
         try:
             kept = chosen
@@ -121,19 +119,6 @@ def _principal(
         yield basis, shift > 0
         if shift:
             return
-
-
-def _grounded(matrix: SparseMatrix, diagonal: np.ndarray) -> np.ndarray:
-    """A mask of one index in each connected block whose row sums or column sums all vanish."""
-    n = len(diagonal)
-    block, ones = structure.blocks(matrix.by_columns, n), np.ones((n, 1), matrix.dtype)
-    mask = np.zeros(n, bool)
-    for side in (matrix, matrix.T):
-        floating = block == names(n)
-        sums = np.abs(side.multiply(names(n), ones)[:, 0])
-        floating[block[sums > VANISHING_SUM * np.abs(diagonal)]] = False
-        mask |= floating
-    return mask
 
 
 def _shifted_pivots(

@@ -13,12 +13,15 @@ from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
 from sparse_rrge._core.crash.singletons import singletons
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
+from sparse_rrge._core.probes import InverseNorm
 from sparse_rrge._core.tolerance import EPS
 
 # SuperLU's own ordering is quicker than ours up to here, and fills in far more beyond.
 SMALL_NUCLEUS = 300
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
 PRINCIPAL_SHARE = 0.99
+# The backward error, relative to ‖A‖, up to which an order without pivoting is kept.
+ACCURATE = 1e-12
 # Each attempt to mend a singular A11 drops pivots this much larger than the last.
 FLOOR_GROWTH, ATTEMPTS = 1e3, 4
 
@@ -43,6 +46,19 @@ def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Conte
     context.factorizations += 1
     factors = CholmodFactors(matrix.by_columns.submatrix(chosen, chosen))
     return Basis(matrix, chosen, chosen, factors, context)
+
+
+def factorize_in_order(matrix: Matrix, pivots: Pivots, context: Context) -> Basis | None:
+    """With hardly any pivoting. None if that proves singular or unstable."""
+    try:
+        basis = factorize(matrix, pivots, context, Pivoting.ORDERED)
+    except Singular:
+        return None
+    return basis if is_accurate(basis) else None
+
+
+def is_accurate(basis: Basis) -> bool:
+    return InverseNorm(basis).backward_error <= ACCURATE * basis.matrix.sizes.high
 
 
 def logical_basis(matrix: Matrix, context: Context) -> Basis:
@@ -73,7 +89,10 @@ def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
                 return factorize_principal(matrix, row_set if same_columns else column_set, context)
             except Singular:
                 pass
-    if basis.factors.symmetric:
+    if isinstance(basis.factors, SpluFactors) and basis.factors.ordered:
+        if (bordered := _in_old_order(basis, rows, cols)) is not None:
+            return bordered
+    elif basis.factors.symmetric:
         common = np.intersect1d(rows, cols, assume_unique=True)
         if len(common) >= PRINCIPAL_SHARE * len(rows):
             paired = (np.concatenate([common, np.setdiff1d(x, common)]) for x in (rows, cols))
@@ -119,6 +138,16 @@ def factorize_or_mend(
             inner = eliminate(A11, floor, STRICT, context)
         pivots, pivoting, floor = inner.within(rows, cols), Pivoting.GIVEN, floor * FLOOR_GROWTH
     raise NumericalError(f"no nonsingular basis was found in {ATTEMPTS} attempts ({cause})")
+
+
+def _in_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis | None:
+    """The pivots of `basis` that remain, and then the other lines, if those are few."""
+    remain = np.isin(basis.rows, rows) & np.isin(basis.cols, cols)
+    if np.count_nonzero(remain) <= PRINCIPAL_SHARE * len(rows):
+        return None
+    old = Pivots(basis.rows[remain], basis.cols[remain])
+    new = Pivots(rows[~np.isin(rows, old.rows)], cols[~np.isin(cols, old.cols)])
+    return factorize_in_order(basis.matrix, old.then(new), basis.context)
 
 
 def _shrink_nucleus(matrix: SparseMatrix, pivots: Pivots, diagonal: bool) -> Pivots:

@@ -9,7 +9,7 @@ import numpy as np
 from sparse_rrge._core import dense
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash import mesh, sketch
+from sparse_rrge._core.crash import mesh, near_mesh, sample, sketch
 from sparse_rrge._core.crash.elimination import (
     DENSE_NOISE,
     FILL_BUDGET,
@@ -106,9 +106,13 @@ def _loose_guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iter
     peeled = singletons(matrix, floor, LOOSE.row)
     if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=False)) is not None:
         yield factorize_or_mend(matrix, pivots, context)
+    if (pivots := sample.guess(matrix, peeled, floor, context)) is not None:
+        yield factorize_or_mend(matrix, pivots, context)
     try:
         pivots = finish(matrix, peeled, floor, LOOSE._replace(budget=FILL_BUDGET), context)
     except OverBudget:
+        if (basis := near_mesh.guess(matrix, context)) is not None:
+            yield basis
         if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=True)) is not None:
             bordered = sketch.complete(factorize_or_mend(matrix, pivots, context), floor)
             if bordered is not None:

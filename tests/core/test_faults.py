@@ -23,6 +23,7 @@ from sparse_rrge._core.errors import Singular
 
 SIGMA = 10 ** (-np.arange(40) / 3)
 NO_GAP = gallery.planted(50, 45, SIGMA, sweeps=4)
+NORMALIZED = sp.hstack([gallery.markov_generator(15, 3), np.ones((15**3, 1))])
 CALLS = {
     "product": (lambda: sr.rrge(low_rank(70, 90, 35), rho=1.1, method="sparse").rank, 35),
     "no gap": (lambda: sr.rrge(NO_GAP, 7e-6, method="sparse").rank, 16),
@@ -34,6 +35,7 @@ CALLS = {
     ),
     "Laplacian": (lambda: sr.rrge(gallery.laplacian(24, 2)).rank, 575),
     "chain": (lambda: sr.rrge(gallery.markov_generator(24, 2), rho=1.01).rank, 575),
+    "near mesh": (lambda: sr.matrix_rank(NORMALIZED), 15**3),
     "order": (
         lambda: len(sr.independent_rows(low_rank(60, 30, 20), prefer="first", method="sparse")),
         20,

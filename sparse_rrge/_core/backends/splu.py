@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import splu
+import scipy.sparse as sp
+from scipy.sparse.linalg import spilu, splu
 
 from sparse_rrge._core.backends.triangles import Triangles
 from sparse_rrge._core.compressed import Compressed, names
@@ -22,6 +23,8 @@ class Pivoting(Enum):
     """How SuperLU orders the nucleus: (column order, threshold for keeping the diagonal)."""
 
     GIVEN = ("NATURAL", 0.0)
+    # A higher threshold would let a long row become a pivot early, and fill in everything.
+    ORDERED = ("NATURAL", 1e-8)
     SYMMETRIC = ("MMD_AT_PLUS_A", 0.01)
     PARTIAL = ("COLAMD", 1.0)
 
@@ -40,7 +43,8 @@ class SpluFactors:
         if not self._diagonal.all():
             raise Singular("a pivot of the basis is zero")
         self._lu, self.triangular = None, leading == k
-        self.symmetric = pivoting is Pivoting.SYMMETRIC
+        self.symmetric = pivoting in (Pivoting.SYMMETRIC, Pivoting.ORDERED)
+        self.ordered = pivoting is Pivoting.ORDERED
         if leading < k:
             self._lu = _factorize(Compressed(*nucleus, (k - leading, k - leading)), pivoting)
 
@@ -87,7 +91,18 @@ class SpluFactors:
         return Triangles.of(row_order, column_order, lower, diagonal, upper_transposed)
 
 
-def _factorize(nucleus: Compressed, pivoting: Pivoting) -> Any:
+def minimum_degree(square: Compressed) -> np.ndarray:
+    """The place of each index in SuperLU's order for A + Aᵀ.
+
+    SciPy gives it only with factors, so these are incomplete ones that drop all but the diagonal.
+    """
+    size = square.shape[0]
+    pattern = square._replace(data=np.ones(square.nnz)).to_scipy()
+    dominant = Compressed.of(pattern + 10.0 * size * sp.eye_array(size, format="csc"))
+    return _factorize(dominant, Pivoting.SYMMETRIC, incomplete=True).perm_c
+
+
+def _factorize(nucleus: Compressed, pivoting: Pivoting, incomplete: bool = False) -> Any:
     size = nucleus.shape[0]
     if nucleus.nnz > MOST_ENTRIES:
         raise MemoryError(
@@ -97,6 +112,8 @@ def _factorize(nucleus: Compressed, pivoting: Pivoting) -> Any:
     panel = NARROW_PANEL if nucleus.nnz < 3 * size else None
     options = {"SymmetricMode": pivoting is not Pivoting.PARTIAL, "Equil": False}
     try:
+        if incomplete:
+            return spilu(nucleus.to_scipy(), 0.5, 1, "basic", order, threshold, 1, panel, options)
         return splu(nucleus.to_scipy(), order, threshold, 1, panel, options)
     except (MemoryError, RuntimeError, SystemError) as error:
         # SuperLU's count of the bytes that it lacked can overflow into a SystemError.

@@ -53,7 +53,7 @@ def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tu
                 yield basis, final
                 if final:
                     return
-        if strong and not demanded and _suits_symmetric_order(matrix):
+        if strong and not demanded and suits_symmetric_order(matrix):
             yield from _principal(matrix, diagonal, floor, context, use_cholmod=False)
     if demanded and not _is_semidefinite(matrix, floor):
         raise ValueError('backend="cholmod" needs a positive semidefinite matrix, and A is not')
@@ -63,7 +63,7 @@ def takes_cholmod(matrix: SparseMatrix, context: Context) -> bool:
     """Whether the matrix is Hermitian, and CHOLMOD is allowed and installed."""
     return (
         context.backend != "splu"
-        and _has_symmetric_pattern(matrix)
+        and has_symmetric_pattern(matrix)
         and np.array_equal(matrix.by_columns.data, matrix.by_rows.data.conj())
         and cholmod.library() is not None
     )
@@ -79,18 +79,18 @@ def _is_semidefinite(matrix: SparseMatrix, floor: float) -> bool:
     return True
 
 
-def _has_symmetric_pattern(matrix: SparseMatrix) -> bool:
+def has_symmetric_pattern(matrix: SparseMatrix) -> bool:
     columns, rows = matrix.by_columns, matrix.by_rows
     return np.array_equal(columns.indptr, rows.indptr) and np.array_equal(
         columns.indices, rows.indices
     )
 
 
-def _suits_symmetric_order(matrix: SparseMatrix) -> bool:
+def suits_symmetric_order(matrix: SparseMatrix) -> bool:
     n, both = matrix.shape[0], (matrix.by_columns, matrix.by_rows)
     if n < LEAST_SIZE or max(a.lengths.max() for a in both) > LONG_ROW * matrix.nnz / n:
         return False
-    if _has_symmetric_pattern(matrix):
+    if has_symmetric_pattern(matrix):
         return True
     from scipy.sparse.csgraph import connected_components  # slow to import, and rarely needed
 

@@ -55,6 +55,10 @@ class Compressed(NamedTuple):
         """A SciPy view of the same arrays."""
         return sp.csc_array(self[:3], shape=self.shape)
 
+    def pattern(self) -> sp.csc_array:
+        """A SciPy array with a one for each stored entry."""
+        return self._replace(data=np.ones(self.nnz)).to_scipy()
+
 
 def names(count: int) -> np.ndarray:
     """0, 1, ..., count - 1, in the index type of the kernels."""

@@ -97,8 +97,7 @@ def minimum_degree(square: Compressed) -> np.ndarray:
     SciPy gives it only with factors, so these are incomplete ones that drop all but the diagonal.
     """
     size = square.shape[0]
-    pattern = square._replace(data=np.ones(square.nnz)).to_scipy()
-    dominant = Compressed.of(pattern + 10.0 * size * sp.eye_array(size, format="csc"))
+    dominant = Compressed.of(square.pattern() + 10.0 * size * sp.eye_array(size, format="csc"))
     return _factorize(dominant, Pivoting.SYMMETRIC, incomplete=True).perm_c
 
 

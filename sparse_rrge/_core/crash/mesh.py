@@ -44,9 +44,7 @@ def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tu
         return
     on_diagonal, diagonal = np.empty(n, np.intc), np.zeros(n, matrix.dtype)
     if find_diagonal(matrix.by_columns, diagonal, on_diagonal):
-        roots = np.sqrt(np.abs(diagonal))
-        weak, worst = off_diagonal_sizes(matrix.by_columns, matrix.by_columns.data, roots)
-        strong = weak <= (1 - STRONG_SHARE) * matrix.nnz
+        strong, worst = diagonal_strength(matrix.by_columns, diagonal)
         semidefinite = worst <= 1 + 1e-6 and (diagonal.real >= 0).all()
         if semidefinite and (demanded or (strong and takes_cholmod(matrix, context))):
             for basis, final in _principal(matrix, diagonal, floor, context, use_cholmod=True):
@@ -79,6 +77,12 @@ def _is_semidefinite(matrix: SparseMatrix, floor: float) -> bool:
     return True
 
 
+def diagonal_strength(square: Compressed, diagonal: np.ndarray) -> tuple[bool, float]:
+    """Whether the diagonal is strong, and the worst entry beside the mean of its two diagonals."""
+    weak, worst = off_diagonal_sizes(square, square.data, np.sqrt(np.abs(diagonal)))
+    return weak <= (1 - STRONG_SHARE) * square.nnz, worst
+
+
 def has_symmetric_pattern(matrix: SparseMatrix) -> bool:
     columns, rows = matrix.by_columns, matrix.by_rows
     return np.array_equal(columns.indptr, rows.indptr) and np.array_equal(
@@ -94,8 +98,7 @@ def suits_symmetric_order(matrix: SparseMatrix) -> bool:
         return True
     from scipy.sparse.csgraph import connected_components  # slow to import, and rarely needed
 
-    pattern = matrix.by_columns._replace(data=np.ones(matrix.nnz)).to_scipy()
-    component = connected_components(pattern.T, connection="strong")[1]
+    component = connected_components(matrix.by_columns.pattern().T, connection="strong")[1]
     return bool(np.bincount(component).max() >= IRREDUCIBLE_SHARE * n)
 
 

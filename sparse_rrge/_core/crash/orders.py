@@ -7,11 +7,14 @@ import numpy as np
 from sparse_rrge._core.backends.splu import minimum_degree
 from sparse_rrge._core.compressed import Compressed, names, where
 from sparse_rrge._core.crash.ground import grounded
-from sparse_rrge._core.crash.mesh import STRONG_SHARE, has_symmetric_pattern, suits_symmetric_order
+from sparse_rrge._core.crash.mesh import (
+    diagonal_strength,
+    has_symmetric_pattern,
+    suits_symmetric_order,
+)
 from sparse_rrge._core.crash.pivots import Pivots
 from sparse_rrge._core.factorize import PRINCIPAL_SHARE
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._kernels.sizes import off_diagonal_sizes
 
 # A mesh has small separators: no level of a breadth-first search holds this share of its indices.
 # Otherwise the factors end in a large dense block, which the general guess hands to BLAS.
@@ -41,7 +44,8 @@ def saddle_order(matrix: SparseMatrix) -> Order | None:
     if len(variables) < len(constraints) or B.nnz == 0:
         return None
     for part in (variables, constraints):
-        if not _is_strong(matrix.by_columns.submatrix(part, part), diagonal[part]):
+        strong, _ = diagonal_strength(matrix.by_columns.submatrix(part, part), diagonal[part])
+        if not strong:
             return None
     if not _is_thin(matrix.by_columns):
         return None
@@ -61,9 +65,8 @@ def dominant_order(matrix: SparseMatrix) -> Order | None:
         return None
     mesh = SparseMatrix.of(matrix.by_columns.submatrix(pairs.rows, pairs.cols))
     diagonal = mesh.by_columns.to_scipy().diagonal()
-    if not (_is_strong(mesh.by_columns, diagonal) and suits_symmetric_order(mesh)):
-        return None
-    if not _is_thin(mesh.by_columns):
+    strong, _ = diagonal_strength(mesh.by_columns, diagonal)
+    if not (strong and suits_symmetric_order(mesh) and _is_thin(mesh.by_columns)):
         return None
     place = minimum_degree(mesh.by_columns)
     return _sorted(pairs, np.where(grounded(mesh, diagonal), 0, diagonal), place)
@@ -79,15 +82,10 @@ def _largest(matrix: SparseMatrix) -> Pivots:
     return Pivots(a.indices[top], owner[top])
 
 
-def _is_strong(square: Compressed, diagonal: np.ndarray) -> bool:
-    weak, _ = off_diagonal_sizes(square, square.data, np.sqrt(np.abs(diagonal)))
-    return weak <= (1 - STRONG_SHARE) * square.nnz
-
-
 def _is_thin(square: Compressed) -> bool:
     from scipy.sparse.csgraph import connected_components, dijkstra  # slow to import
 
-    graph = square._replace(data=np.ones(square.nnz)).to_scipy().T
+    graph = square.pattern().T
     component = connected_components(graph, directed=False)[1]
     levels = dijkstra(graph, directed=False, indices=np.argmax(np.bincount(component)[component]))
     reached = levels[levels < np.inf].astype(int)

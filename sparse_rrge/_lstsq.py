@@ -8,18 +8,12 @@ import scipy.sparse as sp
 
 from sparse_rrge._arguments import Backend, Method, Seed, check_choice
 from sparse_rrge._core import reveal
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import names
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.local import BOTH
 from sparse_rrge._core.matrix import largest_entry, norm
-from sparse_rrge._core.projection import Projector, Pseudoinverse
+from sparse_rrge._core.solve import least_squares
 from sparse_rrge._input import as_csc, check_array
 from sparse_rrge._problem import scale_array, scale_number, solving
 from sparse_rrge._records import LstsqResult
-
-# The error of an iterative projection, relative to the vector projected: a few rounding errors.
-ACCURACY = 1e-15
 
 
 def lstsq(
@@ -76,7 +70,7 @@ def lstsq(
             raise ValueError(
                 f"b must have shape ({m},) or ({m}, k), as A has {m} rows, not {b.shape}"
             )
-        revealed = reveal.by_tolerance(matrix, tolerance, context, BOTH)
+        revealed = reveal.for_solving(matrix, tolerance, context)
         context.begin("projecting")
         sides = b[:, None] if b.ndim == 1 else b
         # Each right-hand side gets a unit of its own, and a real matrix takes two real parts.
@@ -84,7 +78,7 @@ def lstsq(
         scaled = np.empty(sides.shape, np.result_type(matrix.dtype, b.dtype))
         for k, unit in enumerate(units):
             scaled[:, k] = scale_array(sides[:, k], -unit)
-        parts = _solve(revealed.basis, scaled.view(matrix.dtype), solution == "basic")
+        parts = least_squares(revealed.basis, scaled.view(matrix.dtype), solution == "basic")
         x, residual = (part.view(scaled.dtype) for part in parts)
         lengths = np.empty(len(units))
         for k, unit in enumerate(units):
@@ -97,13 +91,3 @@ def lstsq(
     if b.ndim == 1:
         return LstsqResult(x.reshape(n), revealed.basis.size, float(lengths[0]))
     return LstsqResult(x, revealed.basis.size, lengths)
-
-
-def _solve(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The solution and its residual."""
-    right = None if basic else Projector(basis, ACCURACY)
-    inverse = Pseudoinverse(basis, right, Projector(basis.T, ACCURACY))
-    x = np.ascontiguousarray(inverse.apply(b))
-    if not inverse.converged:
-        raise NumericalError("the iteration for the least-squares solution did not converge")
-    return x, b - basis.matrix.multiply(names(len(b)), x)

@@ -10,12 +10,19 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge import _arguments as check
-from sparse_rrge._core.backends import cholmod
-from sparse_rrge._core.compressed import Compressed
+from sparse_rrge._core.basis import cholmod
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import AmbiguousRankWarning
-from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix, largest_entry
-from sparse_rrge._core.tolerance import EPS, LEAST, Tolerance
+from sparse_rrge._core.matrix import (
+    EPS,
+    LEAST,
+    Compressed,
+    DenseMatrix,
+    Matrix,
+    SparseMatrix,
+    Tolerance,
+    largest_entry,
+)
 from sparse_rrge._input import check_entries, check_matrix
 from sparse_rrge._memory import require_memory
 

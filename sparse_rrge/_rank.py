@@ -8,10 +8,10 @@ from sparse_rrge import _arguments as check
 from sparse_rrge._arguments import Backend, Method, Seed
 from sparse_rrge._core import reveal
 from sparse_rrge._core.check import find_rank
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.local import BOTH
+from sparse_rrge._core.eliminate import Pivots
+from sparse_rrge._core.matrix import in_range
+from sparse_rrge._core.select import BOTH
 from sparse_rrge._core.start import Start
-from sparse_rrge._core.tolerance import in_range
 from sparse_rrge._problem import scale_number, solving
 from sparse_rrge._result import RRGEResult
 

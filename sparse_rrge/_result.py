@@ -9,15 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._arguments import check_index
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.coefficients import Coefficients
-from sparse_rrge._core.factorize import restore
-from sparse_rrge._core.gap import estimate_gap
-from sparse_rrge._core.limits import Bound
-from sparse_rrge._core.maxvolume import all_blocks, column_bounds
-from sparse_rrge._core.probes import SchurNorm
+from sparse_rrge._core.basis import Basis, SchurNorm, restore
+from sparse_rrge._core.evidence import estimate_gap
+from sparse_rrge._core.matrix import in_range
+from sparse_rrge._core.maxvolume import Bound, all_blocks, column_bounds
 from sparse_rrge._core.reveal import Revealed
-from sparse_rrge._core.tolerance import in_range
+from sparse_rrge._core.solve import Coefficients
 from sparse_rrge._problem import Problem, scale_number
 from sparse_rrge._records import BlockBound, Certificate, Stats
 from sparse_rrge._tableau import Tableau

@@ -9,8 +9,6 @@ from sparse_rrge._arguments import Backend, Method, Preference, Seed, check_pref
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
 from sparse_rrge._core.errors import AmbiguousRankWarning
-from sparse_rrge._core.preference import dependence_tolerance, follow_order, is_nearly_dependent
-from sparse_rrge._core.resize import resize
 from sparse_rrge._problem import solving
 from sparse_rrge._result import RRGEResult
 
@@ -89,24 +87,16 @@ def select(
     progress: bool = False,
 ) -> RRGEResult:
     """The result behind an independent set of "row" or "column"; the other side is not bounded."""
-    forced, of_rows = False, noun == "row"
+    of_rows = noun == "row"
     with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
         matrix, _, tolerance, context, _ = problem
         size = matrix.shape[not of_rows]
         order = None if prefer is None else check_preference(prefer, size, noun)
-        complete = order is not None and len(order) == size
-        blocks = () if complete else (Block.ROWS if of_rows else Block.COLUMNS,)
-        revealed = reveal.by_tolerance(matrix, tolerance, context, blocks)
-        if order is not None:
-            free = revealed.basis.T if of_rows else revealed.basis
-            preferred = follow_order(free, order, dependence_tolerance(revealed.evidence))
-            if preferred is not free:
-                forced = is_nearly_dependent(preferred, revealed.evidence)
-                evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
-                revealed = revealed._replace(evidence=resize(evidence, free.size), bounds={})
+        block = Block.ROWS if of_rows else Block.COLUMNS
+        revealed = reveal.by_preference(matrix, tolerance, context, block, order)
     if revealed.ambiguous:
         problem.warn_of_doubt(revealed.basis.size, stacklevel=4)
-    if forced:
+    if revealed.forced:
         message = f"the preferred order forces nearly dependent {noun}s; without it they are not"
         warnings.warn(message, AmbiguousRankWarning, stacklevel=3)
     return RRGEResult(problem, revealed)

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._arguments import Backend, Method, Seed, check_flag
-from sparse_rrge._core import projection, reveal
+from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.coefficients import Coefficients, require_room
+from sparse_rrge._core.solve import Coefficients, orthonormal_null_basis, require_room
 from sparse_rrge._memory import require_memory
 from sparse_rrge._problem import Problem, solving
 
@@ -103,7 +103,7 @@ def _null_space(problem: Problem, orthonormal: bool, left: bool) -> Any:
     basis = revealed.basis.T if left else revealed.basis
     context.begin("solving for null vectors")
     if orthonormal:
-        return projection.orthonormal(basis.null_basis())
+        return orthonormal_null_basis(basis)
     return _sparse_null_vectors(basis)
 
 

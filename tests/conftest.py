@@ -5,7 +5,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from sparse_rrge._core.backends import cholmod
+from sparse_rrge._core.basis.backends import cholmod
 
 settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, suppress_health_check=HealthCheck

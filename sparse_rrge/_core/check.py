@@ -6,15 +6,17 @@ from typing import NamedTuple
 from sparse_rrge._core.basis import Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.evidence import DOUBT, Evidence
-from sparse_rrge._core.gap import estimate_gap
-from sparse_rrge._core.limits import Goal
-from sparse_rrge._core.matrix import Matrix
-from sparse_rrge._core.maxvolume import all_blocks, maximize_volume
-from sparse_rrge._core.projection import Projector, Pseudoinverse
-from sparse_rrge._core.spectrum import schur_between, smallest_singular_values
+from sparse_rrge._core.evidence import (
+    DOUBT,
+    Evidence,
+    estimate_gap,
+    schur_between,
+    smallest_singular_values,
+)
+from sparse_rrge._core.matrix import EPS, Matrix, Tolerance, in_range
+from sparse_rrge._core.maxvolume import Goal, all_blocks, maximize_volume
+from sparse_rrge._core.solve import Projector, Pseudoinverse
 from sparse_rrge._core.start import Start, guesses, rough_basis
-from sparse_rrge._core.tolerance import EPS, Tolerance, in_range
 
 # Singular values are counted on Â, once ‖A − Â‖₂ = ‖S‖₂ is this share of the tolerance.
 CLOSE = 0.25

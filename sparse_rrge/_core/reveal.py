@@ -1,21 +1,29 @@
-"""The three questions that the core answers: by a tolerance, by β, and for a given size."""
+"""The questions that the core answers: by a tolerance, in an order, by β, and for a given size."""
 
+import math
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sparse_rrge._core.basis import Basis, Block
+import numpy as np
+
+from sparse_rrge._core.basis import Basis, Block, logical_basis
 from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.factorize import logical_basis
-from sparse_rrge._core.limits import Bound
-from sparse_rrge._core.local import BOTH, interpolate, maximize_locally, settle
-from sparse_rrge._core.matrix import Matrix
-from sparse_rrge._core.maxvolume import all_blocks
-from sparse_rrge._core.resize import approach, resize
-from sparse_rrge._core.restart import restart_if_larger
-from sparse_rrge._core.start import Start, rough_basis
-from sparse_rrge._core.tolerance import Tolerance
+from sparse_rrge._core.matrix import Matrix, Tolerance
+from sparse_rrge._core.maxvolume import Bound, all_blocks
+from sparse_rrge._core.select import (
+    BOTH,
+    approach,
+    dependence_tolerance,
+    follow_order,
+    interpolate,
+    is_nearly_dependent,
+    maximize_locally,
+    resize,
+    settle,
+)
+from sparse_rrge._core.start import Start, restart_if_larger, rough_basis
 
 # A given size up to this share of min(m, n) is reached by growing, without finding the rank first.
 GROWN_SHARE = 0.25
@@ -28,6 +36,7 @@ class Revealed(NamedTuple):
     bounds: dict[Block, Bound]
     ambiguous: bool = False
     gap: tuple[float, float] | None = None
+    forced: bool = False  # whether a preferred order has forced nearly dependent lines
 
     @property
     def basis(self) -> Basis:
@@ -50,13 +59,46 @@ def by_tolerance(
 
 
 def bounded(revealed: Revealed, blocks: Collection[Block], rho: float = 2.0) -> Revealed:
-    """With a basis of the same size whose `blocks` are at most rho."""
+    """With a basis of the same size whose `blocks` are at most rho, which may be infinite."""
+    if rho == math.inf:
+        return revealed
     evidence = restart_if_larger(revealed.evidence, blocks)
     if set(blocks) == set(BOTH):
         evidence, bounds = maximize_locally(evidence, rho)
     else:
         evidence, bounds = interpolate(evidence, blocks, rho)
     return revealed._replace(evidence=evidence, bounds=bounds)
+
+
+def by_preference(
+    matrix: Matrix,
+    tolerance: Tolerance,
+    context: Context,
+    block: Block,
+    order: np.ndarray | None,
+    rho: float = 2.0,
+) -> Revealed:
+    """A basis of the SVD's rank that takes the ROWS or COLUMNS in `order` first.
+
+    Without an order, that block is at most rho.
+    """
+    of_rows = block is Block.ROWS
+    complete = order is not None and len(order) == matrix.shape[not of_rows]
+    revealed = by_tolerance(matrix, tolerance, context, () if complete else (block,), rho)
+    if order is None:
+        return revealed
+    free = revealed.basis.T if of_rows else revealed.basis
+    preferred = follow_order(free, order, dependence_tolerance(revealed.evidence))
+    if preferred is free:
+        return revealed
+    forced = is_nearly_dependent(preferred, revealed.evidence)
+    evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
+    return revealed._replace(evidence=resize(evidence, free.size), bounds={}, forced=forced)
+
+
+def for_solving(matrix: Matrix, tolerance: Tolerance, context: Context) -> Revealed:
+    """A basis of the SVD's rank that suits `least_squares`."""
+    return by_tolerance(matrix, tolerance, context, BOTH)
 
 
 def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: Start) -> Revealed:

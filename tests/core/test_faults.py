@@ -17,8 +17,8 @@ from oracle import low_rank
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import factorize
-from sparse_rrge._core.backends import cholmod, splu
+from sparse_rrge._core.basis import factorization
+from sparse_rrge._core.basis.backends import cholmod, splu
 from sparse_rrge._core.errors import Singular
 
 SIGMA = 10 ** (-np.arange(40) / 3)
@@ -51,7 +51,10 @@ class Fault:
         singular = RuntimeError("Factor is exactly singular")
         self.wrap(monkeypatch, splu, "splu", MemoryError() if out_of_memory else singular)
         self.wrap(
-            monkeypatch, factorize, "DenseFactors", MemoryError() if out_of_memory else Singular()
+            monkeypatch,
+            factorization,
+            "DenseFactors",
+            MemoryError() if out_of_memory else Singular(),
         )
         if library := cholmod.library():
             error = library.CholmodNotPositiveDefiniteError("failed")

@@ -7,7 +7,9 @@ from oracle import low_rank, singular_values
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import gap, projection, race
+from sparse_rrge._core.evidence import gap
+from sparse_rrge._core.solve import iterations as race
+from sparse_rrge._core.solve import projection
 
 MATRICES = {
     "network": lambda: gallery.grid_incidence(20, 2),

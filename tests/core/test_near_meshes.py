@@ -8,10 +8,10 @@ from scipy.interpolate import BSpline
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import start
-from sparse_rrge._core.backends.splu import minimum_degree
-from sparse_rrge._core.compressed import Compressed
-from sparse_rrge._core.crash import near_mesh
+from sparse_rrge._core.basis.backends.splu import minimum_degree
+from sparse_rrge._core.matrix.compressed import Compressed
+from sparse_rrge._core.start import near_mesh
+from sparse_rrge._core.start import plan as start
 
 K = 24
 N = K * K

@@ -7,8 +7,10 @@ from oracle import largest
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core import check, restart, start
-from sparse_rrge._core.backends import cholmod
+from sparse_rrge._core import check
+from sparse_rrge._core.basis.backends import cholmod
+from sparse_rrge._core.start import plan as start
+from sparse_rrge._core.start import restart
 
 
 def weighted(A, seed=0):

@@ -5,10 +5,9 @@ from enum import Enum
 
 import numpy as np
 
-from sparse_rrge._core.backends import Factors
-from sparse_rrge._core.compressed import complement
+from sparse_rrge._core.basis.backends import Factors
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.matrix import Matrix
+from sparse_rrge._core.matrix import Matrix, complement
 from sparse_rrge._kernels.products import scatter
 
 

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from sparse_rrge._core.backends.cholmod import CholmodFactors, library
-from sparse_rrge._core.backends.lapack import DenseFactors
-from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import complement
+from sparse_rrge._core.basis.backends.cholmod import CholmodFactors, library
+from sparse_rrge._core.basis.backends.lapack import DenseFactors
+from sparse_rrge._core.basis.backends.splu import Pivoting, SpluFactors
+from sparse_rrge._core.basis.basis import Basis
+from sparse_rrge._core.basis.probes import InverseNorm
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.elimination import LOOSE, STRICT, eliminate, eliminate_dense
-from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
-from sparse_rrge._core.crash.singletons import singletons
+from sparse_rrge._core.eliminate import (
+    LOOSE,
+    NO_PIVOTS,
+    STRICT,
+    Pivots,
+    eliminate,
+    eliminate_dense,
+    singletons,
+)
 from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
-from sparse_rrge._core.probes import InverseNorm
-from sparse_rrge._core.tolerance import EPS
+from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement
 
 # SuperLU's own ordering is quicker than ours up to here, and fills in far more beyond.
 SMALL_NUCLEUS = 300

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import largest_entry, norm
 

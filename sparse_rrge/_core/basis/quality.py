@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import Compressed
-from sparse_rrge._core.crash.elimination import STRICT, eliminate
+from sparse_rrge._core.basis.basis import Basis
+from sparse_rrge._core.basis.factorization import factorize_any, factorize_or_mend, logical_basis
+from sparse_rrge._core.basis.probes import InverseNorm, gaussian
+from sparse_rrge._core.eliminate import STRICT, eliminate
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.factorize import factorize_any, factorize_or_mend, logical_basis
-from sparse_rrge._core.matrix import SparseMatrix, largest_entry
-from sparse_rrge._core.probes import InverseNorm, gaussian
-from sparse_rrge._core.tolerance import EPS
+from sparse_rrge._core.matrix import EPS, Compressed, SparseMatrix, largest_entry
 from sparse_rrge._kernels.triangular import substitute
 
 # A singular A11 would leave a residual near 1 in a solve with Gaussian probes.

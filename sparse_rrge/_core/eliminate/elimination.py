@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.compressed import Compressed, names, where
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.pivots import NO_PIVOTS, Pivots
-from sparse_rrge._core.crash.singletons import Peeled, singletons
-from sparse_rrge._core.matrix import SparseMatrix, largest_entry
+from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.triangular import Peeled, singletons
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, largest_entry, names, where
 from sparse_rrge._kernels import blocked, markowitz, structure
 
 # What is left of a dense remainder at this share of its first entries is rounding noise.

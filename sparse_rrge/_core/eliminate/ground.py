@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sparse_rrge._core.compressed import names, where
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.matrix import SparseMatrix, names, where
 from sparse_rrge._kernels import structure
 
 # A row sum this small beside the diagonal is meant to be zero.

@@ -5,12 +5,11 @@ Every update of the other rows would be wasted. The repair finds the pivots that
 
 import numpy as np
 
-from sparse_rrge._core.compressed import names, where
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.elimination import FIRM, eliminate
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.crash.singletons import Peeled
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.eliminate.elimination import FIRM, eliminate
+from sparse_rrge._core.eliminate.pivots import Pivots
+from sparse_rrge._core.eliminate.triangular import Peeled
+from sparse_rrge._core.matrix import SparseMatrix, names, where
 
 # It is tried if the singletons leave this many rows for each column, entries in each row, and
 # entries in all. Shorter rows cancel before they fill in.

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.compressed import where
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.eliminate.pivots import Pivots
+from sparse_rrge._core.matrix import SparseMatrix, where
 from sparse_rrge._kernels.peel import peel
 
 

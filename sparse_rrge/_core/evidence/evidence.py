@@ -6,13 +6,11 @@ With k the size of A11, interlacing gives σ_k ≥ σ_min(A11) and σ_k+1 ≤ �
 import math
 from functools import cached_property
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.probes import SchurNorm
-from sparse_rrge._core.projection import Projector
-from sparse_rrge._core.repair import HARMLESS_RESIDUAL, sound
-from sparse_rrge._core.spectrum import schur_between
-from sparse_rrge._core.tall import columns_exceed, tall_side
-from sparse_rrge._core.tolerance import Tolerance
+from sparse_rrge._core.basis import HARMLESS_RESIDUAL, Basis, Block, SchurNorm, sound
+from sparse_rrge._core.evidence.spectrum import schur_between
+from sparse_rrge._core.evidence.whole_columns import columns_exceed, tall_side
+from sparse_rrge._core.matrix import Tolerance
+from sparse_rrge._core.solve import Projector
 
 # A singular value within this factor of the tolerance makes the rank ambiguous.
 DOUBT = 2.0

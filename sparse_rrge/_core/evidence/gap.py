@@ -2,14 +2,18 @@
 
 import math
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.lanczos import least_singular_value
-from sparse_rrge._core.matrix import norm
-from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, Norm, SchurNorm, gaussian
-from sparse_rrge._core.projection import Projector, Pseudoinverse
-from sparse_rrge._core.spectrum import schur_between
-from sparse_rrge._core.tolerance import EPS
+from sparse_rrge._core.basis import (
+    NORM_PROBES,
+    Basis,
+    Block,
+    InverseNorm,
+    Norm,
+    SchurNorm,
+    gaussian,
+)
+from sparse_rrge._core.evidence.spectrum import schur_between
+from sparse_rrge._core.matrix import EPS, least_singular_value, names, norm
+from sparse_rrge._core.solve import Projector, Pseudoinverse
 
 # Bidiagonalization, and the projections of a power iteration, each read about so many entries.
 LANCZOS_WORK, PROJECTION_WORK = 3e8, 5e7

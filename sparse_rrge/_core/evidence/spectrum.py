@@ -3,11 +3,10 @@
 import numpy as np
 import scipy.linalg
 
-from sparse_rrge._core.basis import Block
-from sparse_rrge._core.blas import matmul
+from sparse_rrge._core.basis import NORM_PROBES, Block, Norm, gaussian
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.probes import NORM_PROBES, Norm, gaussian
-from sparse_rrge._core.projection import Projector, Pseudoinverse, orthonormal
+from sparse_rrge._core.matrix import matmul
+from sparse_rrge._core.solve import Projector, Pseudoinverse, orthonormal
 
 # The block of the subspace iteration has this many vectors more than there are values to count.
 SPARE_VECTORS = 6

@@ -13,12 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.compressed import Compressed, names
-from sparse_rrge._core.gradients import Gradients, ScaledColumns
-from sparse_rrge._core.matrix import norm
-from sparse_rrge._core.probes import NORM_PROBES, gaussian, margin
-from sparse_rrge._core.projection import orthonormal
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, gaussian, margin
+from sparse_rrge._core.matrix import Compressed, names, norm
+from sparse_rrge._core.solve import Gradients, ScaledColumns, orthonormal
 
 # A matrix is tall if it has this many rows outside A11 for each inside.
 TALL = 0.5

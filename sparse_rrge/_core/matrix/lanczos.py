@@ -7,8 +7,8 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.matrix import Matrix, norm
+from sparse_rrge._core.matrix.compressed import names
+from sparse_rrge._core.matrix.matrix import Matrix, norm
 
 # Enough products to find σ₁ within about 1% even where the top of the spectrum is crowded.
 LARGEST_STEPS = 48

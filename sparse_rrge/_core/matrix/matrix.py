@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.blas import matmul
-from sparse_rrge._core.compressed import Compressed
+from sparse_rrge._core.matrix.blas import matmul
+from sparse_rrge._core.matrix.compressed import Compressed
 from sparse_rrge._kernels import products
 from sparse_rrge._kernels.sizes import dense_sizes, line_sizes
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sparse_rrge._core.lanczos import largest_singular_value
-from sparse_rrge._core.matrix import Matrix
+from sparse_rrge._core.matrix.lanczos import largest_singular_value
+from sparse_rrge._core.matrix.matrix import Matrix
 
 EPS = float(np.finfo(float).eps)
 # Thresholds stay within these, relative to the largest entry, so that their reciprocals exist.

@@ -4,15 +4,10 @@ import math
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.blas import matmul
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.crash.elimination import eliminate_dense
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.factorize import refactorize
-from sparse_rrge._core.limits import Bound, Goal, Priced
-from sparse_rrge._core.matrix import DenseMatrix
-from sparse_rrge._core.probes import LINE_PROBES, column_norms, margin
+from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, margin, refactorize
+from sparse_rrge._core.eliminate import Pivots, eliminate_dense
+from sparse_rrge._core.matrix import DenseMatrix, matmul, names
+from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
 from sparse_rrge._kernels.tableau import pivot_tableau
 
 # A pivot this far above its limit leaves too few digits in the tableau to choose the next one.

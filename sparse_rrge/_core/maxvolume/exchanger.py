@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.factorize import refactorize
+from sparse_rrge._core.basis import Basis, Block, refactorize
 from sparse_rrge._core.matrix import SparseMatrix
 from sparse_rrge._kernels import exchange, lines, majorant
 

@@ -5,13 +5,12 @@ import sys
 
 import numpy as np
 
-from sparse_rrge._core import dense, pricing
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, margin
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.limits import Bound, Goal, Priced
-from sparse_rrge._core.matrix import DenseMatrix
-from sparse_rrge._core.probes import LINE_PROBES, column_norms, margin
-from sparse_rrge._core.tolerance import EPS
+from sparse_rrge._core.matrix import EPS, DenseMatrix
+from sparse_rrge._core.maxvolume import dense_pricing as dense
+from sparse_rrge._core.maxvolume import pricing
+from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
 
 # An entry within this share of its limit is no pivot: with rho = 1, rounding would cycle on ties.
 SLACK = 1e-10

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.compressed import where
-from sparse_rrge._core.limits import Bound, Goal, Priced
-from sparse_rrge._core.probes import LINE_PROBES, NORM_PROBES, column_norms, margin
-from sparse_rrge._core.updated import WIDE, Exchanger, Plan
+from sparse_rrge._core.basis import LINE_PROBES, NORM_PROBES, Basis, Block, column_norms, margin
+from sparse_rrge._core.matrix import where
+from sparse_rrge._core.maxvolume.exchanger import WIDE, Exchanger, Plan
+from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
 
 # A block with no more lines than this is computed whole: that costs what probing it would.
 FEW_LINES = 8

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.limits import Goal
-from sparse_rrge._core.maxvolume import price
-from sparse_rrge._core.probes import NORM_PROBES, column_norms
+from sparse_rrge._core.maxvolume import Goal, price
 
 # A round takes the pivots within this factor of the largest in sight.
 ROUND_RANGE = 3.0

@@ -4,14 +4,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._core.basis import Basis, Block, Norm, refactorize
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.factorize import refactorize
-from sparse_rrge._core.limits import Bound, Goal
-from sparse_rrge._core.maxvolume import ROUNDING, SLACK, column_bounds, maximize_volume
-from sparse_rrge._core.probes import Norm
-from sparse_rrge._core.resize import resize
+from sparse_rrge._core.maxvolume import ROUNDING, SLACK, Bound, Goal, column_bounds, maximize_volume
+from sparse_rrge._core.select.given_size import resize
 
 BOTH = (Block.COLUMNS, Block.ROWS)
 # Factors that prove singular or unstable send the search back this often at most.

@@ -2,17 +2,12 @@
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import names
+from sparse_rrge._core.basis import NORM_PROBES, Basis, InverseNorm, factorize_any, gaussian
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.factorize import factorize_any
-from sparse_rrge._core.gap import estimate_gap, smallest_kept
-from sparse_rrge._core.matrix import DenseMatrix
-from sparse_rrge._core.probes import NORM_PROBES, InverseNorm, gaussian
-from sparse_rrge._core.projection import Projector, Pseudoinverse
-from sparse_rrge._core.tolerance import LEAST
-from sparse_rrge._core.updated import Exchanger
+from sparse_rrge._core.evidence import Evidence, estimate_gap, smallest_kept
+from sparse_rrge._core.matrix import LEAST, DenseMatrix, names
+from sparse_rrge._core.maxvolume import Exchanger
+from sparse_rrge._core.solve import Projector, Pseudoinverse
 from sparse_rrge._kernels.ordered import admit
 
 # Exchanges between two looks at the cost of the updates.

@@ -6,11 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.compressed import Compressed
-from sparse_rrge._core.denoise import denoise
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.matrix import DenseMatrix
-from sparse_rrge._core.updated import open_factors
+from sparse_rrge._core.matrix import Compressed, DenseMatrix
+from sparse_rrge._core.maxvolume import open_factors
+from sparse_rrge._core.solve.denoise import denoise
 from sparse_rrge._kernels.lines import solve_sparse
 from sparse_rrge._memory import require_memory
 

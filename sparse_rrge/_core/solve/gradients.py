@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from sparse_rrge._core.compressed import Compressed, names
-from sparse_rrge._core.matrix import SparseMatrix, column_squares
-from sparse_rrge._core.probes import Operator
+from sparse_rrge._core.basis import Operator
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, column_squares, names
 
 # A gradient whose square is this small has vanished. Another step could divide 0 by 0.
 NEGLIGIBLE = 1e-200

@@ -11,10 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.gradients import Gradients, ScaledColumns
-from sparse_rrge._core.matrix import SparseMatrix, column_squares
-from sparse_rrge._core.tolerance import EPS
+from sparse_rrge._core.matrix import EPS, SparseMatrix, column_squares, names
+from sparse_rrge._core.solve.gradients import Gradients, ScaledColumns
 
 # A turn has this many steps. The iteration that trails gets one turn in so many.
 TURN, TRAILING_TURN = 5, 4

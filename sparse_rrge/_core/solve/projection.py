@@ -10,9 +10,8 @@ import numpy as np
 import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.blas import matmul
-from sparse_rrge._core.compressed import names
-from sparse_rrge._core.race import Race
+from sparse_rrge._core.matrix import matmul, names
+from sparse_rrge._core.solve.iterations import Race
 
 # An orthonormal basis may be computed outright if it has at most this many cells.
 DIRECT_CELLS = 2e8
@@ -123,3 +122,7 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
     if vectors.size == 0:
         return vectors
     return scipy.linalg.qr(vectors, mode="economic", overwrite_a=True, check_finite=False)[0]
+
+
+def orthonormal_null_basis(basis: Basis) -> np.ndarray:
+    return orthonormal(basis.null_basis())

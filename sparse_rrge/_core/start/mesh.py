@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.backends import cholmod
-from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import Compressed, where
+from sparse_rrge._core.basis import (
+    Basis,
+    Pivoting,
+    SpluFactors,
+    cholmod,
+    factorize,
+    factorize_principal,
+)
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.ground import grounded
-from sparse_rrge._core.crash.pivots import Pivots
+from sparse_rrge._core.eliminate import Pivots, grounded
 from sparse_rrge._core.errors import Singular
-from sparse_rrge._core.factorize import factorize, factorize_principal
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, where
 from sparse_rrge._kernels.sizes import find_diagonal, off_diagonal_sizes
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.

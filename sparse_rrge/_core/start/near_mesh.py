@@ -6,16 +6,13 @@ The long lines are left to the repair, since minimum degree turns quadratic on t
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.backends.splu import Pivoting, SpluFactors
-from sparse_rrge._core.basis import Basis
-from sparse_rrge._core.compressed import Compressed, where
+from sparse_rrge._core.basis import Basis, Pivoting, SpluFactors, factorize_in_order, is_accurate
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash.mesh import LEAST_SIZE, NULL_PIVOT, SHIFTS
-from sparse_rrge._core.crash.orders import dominant_order, saddle_order
-from sparse_rrge._core.crash.pivots import Pivots
+from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.errors import Singular
-from sparse_rrge._core.factorize import factorize_in_order, is_accurate
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, where
+from sparse_rrge._core.start.mesh import LEAST_SIZE, NULL_PIVOT, SHIFTS
+from sparse_rrge._core.start.orders import dominant_order, saddle_order
 
 # The lines of a mesh are alike in length. This many may be this much longer than the average.
 MOST_LONG, LONG_LINE = 50, 6

@@ -4,17 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.backends.splu import minimum_degree
-from sparse_rrge._core.compressed import Compressed, names, where
-from sparse_rrge._core.crash.ground import grounded
-from sparse_rrge._core.crash.mesh import (
+from sparse_rrge._core.basis import PRINCIPAL_SHARE, minimum_degree
+from sparse_rrge._core.eliminate import Pivots, grounded
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, names, where
+from sparse_rrge._core.start.mesh import (
     diagonal_strength,
     has_symmetric_pattern,
     suits_symmetric_order,
 )
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.factorize import PRINCIPAL_SHARE
-from sparse_rrge._core.matrix import SparseMatrix
 
 # A mesh has small separators: no level of a breadth-first search holds this share of its indices.
 # Otherwise the factors end in a large dense block, which the general guess hands to BLAS.

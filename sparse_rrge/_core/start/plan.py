@@ -6,34 +6,35 @@ from typing import Literal
 
 import numpy as np
 
-from sparse_rrge._core import dense
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.context import Context
-from sparse_rrge._core.crash import mesh, near_mesh, sample, sketch
-from sparse_rrge._core.crash.elimination import (
-    DENSE_NOISE,
-    FILL_BUDGET,
-    LOOSE,
-    STRICT,
-    OverBudget,
-    eliminate,
-    finish,
-)
-from sparse_rrge._core.crash.pivots import Pivots
-from sparse_rrge._core.crash.singletons import set_aside, singletons
-from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.factorize import (
+from sparse_rrge._core.basis import (
+    Basis,
+    Block,
     factorize_any,
     factorize_or_mend,
     factorize_principal,
     logical_basis,
 )
-from sparse_rrge._core.limits import Goal
-from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
-from sparse_rrge._core.maxvolume import maximize_volume
-from sparse_rrge._core.restart import restart
-from sparse_rrge._core.tolerance import Tolerance
+from sparse_rrge._core.context import Context
+from sparse_rrge._core.eliminate import (
+    DENSE_NOISE,
+    FILL_BUDGET,
+    LOOSE,
+    STRICT,
+    OverBudget,
+    Pivots,
+    eliminate,
+    finish,
+    sample,
+    set_aside,
+    singletons,
+)
+from sparse_rrge._core.errors import NumericalError, Singular
+from sparse_rrge._core.evidence import Evidence
+from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix, Tolerance
+from sparse_rrge._core.maxvolume import Goal, maximize_volume
+from sparse_rrge._core.maxvolume import dense_pricing as dense
+from sparse_rrge._core.start import mesh, near_mesh, sketch
+from sparse_rrge._core.start.restart import restart
 
 Start = Literal["crash", "logical"] | Pivots
 

@@ -7,12 +7,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.crash.elimination import FILL_BUDGET, FIRM, OverBudget, eliminate
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms, factorize_or_mend
+from sparse_rrge._core.eliminate import FILL_BUDGET, FIRM, OverBudget, eliminate
 from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.factorize import factorize_or_mend
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._core.probes import NORM_PROBES, column_norms
 
 # It is tried if this many pivots are weak, and this many lines of X and Y longer than this.
 MANY, LONG_LINE = 100, 20.0

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.crash.elimination import eliminate_dense
-from sparse_rrge._core.crash.pivots import Pivots
+from sparse_rrge._core.basis import Basis, Block, InverseNorm
+from sparse_rrge._core.eliminate import Pivots, eliminate_dense
 from sparse_rrge._core.matrix import largest_entry
-from sparse_rrge._core.probes import InverseNorm
 
 # The sketch starts this wide, and doubles until its rank falls short of its width.
 FIRST_WIDTH = 16

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sparse_rrge._core.backends.triangles import Triangles
+from sparse_rrge._core.basis.backends.triangles import Triangles
 
 
 class Factors(Protocol):

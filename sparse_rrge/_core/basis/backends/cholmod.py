@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.backends.triangles import Triangles
-from sparse_rrge._core.compressed import Compressed
+from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import NumericalError, Singular
+from sparse_rrge._core.matrix import Compressed
 from sparse_rrge._kernels import triangular
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from sparse_rrge._core.backends.triangles import Triangles
+from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import spilu, splu
 
-from sparse_rrge._core.backends.triangles import Triangles
-from sparse_rrge._core.compressed import Compressed, names
+from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
+from sparse_rrge._core.matrix import Compressed, names
 from sparse_rrge._kernels import triangular
 
 # SuperLU starts with room for 30 times the entries, which it counts in a 32-bit integer.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.compressed import Compressed
+from sparse_rrge._core.matrix import Compressed
 
 # A trailing block goes to BLAS if it is at least this full and this large.
 DENSE_SHARE, DENSE_SIZE = 0.25, 48

@@ -1,0 +1,14 @@
+"""What norms and counts say about σ_r and σ_r+1."""
+
+from sparse_rrge._core.evidence.evidence import DOUBT, Evidence
+from sparse_rrge._core.evidence.gap import estimate_gap, smallest_kept
+from sparse_rrge._core.evidence.spectrum import schur_between, smallest_singular_values
+
+__all__ = [
+    "DOUBT",
+    "Evidence",
+    "estimate_gap",
+    "schur_between",
+    "smallest_kept",
+    "smallest_singular_values",
+]

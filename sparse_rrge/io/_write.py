@@ -16,7 +16,7 @@ from ._errors import FileError, Path, blaming
 from ._market import write_market
 from ._matlab import write_mat
 from ._numpy import write_npy, write_npz
-from ._table_write import write_table
+from ._table import write_table
 
 WRITERS = {".mtx": write_market, ".npz": write_npz, ".npy": write_npy, ".mat": write_mat}
 DELIMITERS = {".csv": ",", ".tsv": "\t"}

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sparse_rrge.io import _market_clean, _market_entries, read_matrix
+from sparse_rrge.io import read_matrix
+from sparse_rrge.io._market import clean, entries
 
 A = np.array([[0, 1.5, 0, 0], [0, 0, 1, 0], [0, 1.5, 1, 0], [-2, 0, 0, 1]])
 TEXT = (
@@ -124,8 +125,8 @@ def test_damage_is_named_with_its_line(read, old, new, message):
 
 
 def test_clean_files_are_not_read_line_by_line(read, monkeypatch):
-    monkeypatch.delattr(_market_entries, "_read_by_line")
-    monkeypatch.setattr(_market_clean, "PIECE_BYTES", 300)
+    monkeypatch.delattr(entries, "_read_by_line")
+    monkeypatch.setattr(clean, "PIECE_BYTES", 300)
     rng = np.random.default_rng(0)
     matrix = rng.normal(size=(30, 20)) * 10.0 ** rng.integers(-30, 30, (30, 20))
     for form in (np.array, sp.coo_array):
@@ -154,4 +155,4 @@ def test_the_proof_of_cleanliness_agrees_with_a_regular_expression(data, kind):
     filled = [line for line in lines if line]
     expected = len(filled) if all(re.fullmatch(pattern, line) for line in filled) else None
     text = "".join(line + "\n" for line in lines).encode()
-    assert _market_clean.count_clean_lines(text, 0, indices, numbers) == expected
+    assert clean.count_clean_lines(text, 0, indices, numbers) == expected

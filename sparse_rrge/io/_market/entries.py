@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.io
 
-from ._arrays import AS_ARRAY
-from ._errors import FileError, quote
-from ._market_clean import count_clean_lines
-from ._text import finite_real
+from .._arrays import AS_ARRAY
+from .._errors import FileError, quote
+from .._text import finite_real
+from .clean import count_clean_lines
 
 # The columns of indices, counted from 0 (none for an array), and the values.
 Entries = tuple[tuple[np.ndarray, np.ndarray] | None, np.ndarray]

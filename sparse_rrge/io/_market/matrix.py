@@ -8,10 +8,10 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from ._arrays import from_entries
-from ._errors import FileError, quote
-from ._limits import check_size
-from ._market_entries import Header, parse_count, read_entries
+from .._arrays import from_entries
+from .._errors import FileError, quote
+from .._limits import check_size
+from .entries import Header, parse_count, read_entries
 
 BANNER = re.compile(rb"^[^\S\n]*+%{1,2} ?matrix ?market\b(.*)", re.IGNORECASE | re.MULTILINE)
 BANNER_WORDS = (

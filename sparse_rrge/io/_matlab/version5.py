@@ -15,9 +15,9 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from ._arrays import AS_ARRAY, choose, expand_pointers, from_dense, from_entries
-from ._errors import FileError, blaming, decoding
-from ._limits import check_bytes, check_size
+from .._arrays import AS_ARRAY, choose, expand_pointers, from_dense, from_entries
+from .._errors import FileError, blaming, decoding
+from .._limits import check_bytes, check_size
 
 HEADER_BYTES = 128
 BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the last bytes of the header

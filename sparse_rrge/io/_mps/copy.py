@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from ._mps_lines import (
+from .lines import (
     PAIR_SECTIONS,
     ROW_1,
     ROW_2,
@@ -13,7 +13,7 @@ from ._mps_lines import (
     data_lines,
     pair_fields,
 )
-from ._mps_parser import FREE_ROW
+from .parser import FREE_ROW
 
 _WORD = re.compile(r"\S+")
 

@@ -4,8 +4,8 @@ import io
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from ._errors import FileError, quote
-from ._text import BYTE_ORDER_MARK, END_OF_FILE
+from .._errors import FileError, quote
+from .._text import BYTE_ORDER_MARK, END_OF_FILE
 
 # Rows that a solver may hold back are declared like the others.
 ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")

@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.sparse as sp
 
-from ._archive import choose_member, is_tar, tar_members, zip_members
-from ._arrays import from_entries
-from ._compression import Unpacked, compress, split_extension
-from ._detect import EXTENSIONS, binary_format
-from ._errors import FileError, Path, blaming, listing, quote
-from ._mps_copy import Source, lines_without
-from ._mps_lines import Section, find_sections, split_lines
-from ._mps_parser import FREE_ROW, Parser
-from ._text import decode
-from ._write import atomic_output, check_destination
+from .._archive import choose_member, is_tar, tar_members, zip_members
+from .._arrays import from_entries
+from .._compression import Unpacked, compress, split_extension
+from .._detect import EXTENSIONS, binary_format
+from .._errors import FileError, Path, blaming, listing, quote
+from .._text import decode
+from .._write import atomic_output, check_destination
+from .copy import Source, lines_without
+from .lines import Section, find_sections, split_lines
+from .parser import FREE_ROW, Parser
 
 # Solvers take a bound of this size for none.
 INFINITE_BOUND = 1e20

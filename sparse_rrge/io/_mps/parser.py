@@ -7,8 +7,9 @@ and a value for a row that was never declared is passed over.
 import math
 from array import array
 
-from ._errors import FileError, quote
-from ._mps_lines import (
+from .._errors import FileError, quote
+from .._text import finite_real, parse_real
+from .lines import (
     NAME,
     QUADRATIC_ROW_SECTIONS,
     REFERRING_SECTIONS,
@@ -19,7 +20,6 @@ from ._mps_lines import (
     fixed_fields,
     pair_fields,
 )
-from ._text import finite_real, parse_real
 
 FREE_ROW = -1  # the index of every N row
 BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")

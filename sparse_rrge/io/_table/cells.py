@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ._errors import FileError, option, quote
-from ._text import parse_real
+from .._errors import FileError, option, quote
+from .._text import parse_real
 
 TRUTH = {"true": 1.0, "false": 0.0}  # as pandas and R write indicator columns
 MISSING = {"", "na", "n/a", "<na>", "null", "none", "-", "?", "."}

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ._errors import FileError, quote, switch
-from ._table_cells import is_name, is_number, parse_cell
-from ._table_records import Record
+from .._errors import FileError, quote, switch
+from .cells import is_name, is_number, parse_cell
+from .records import Record
 
 # A first column of numbers under one of these may well be row numbers.
 INDEX_NAMES = ("id", "index", "row", "#", "unnamed: 0")

@@ -4,10 +4,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ._arrays import from_entries
-from ._errors import FileError, option
-from ._table_cells import Numbers, evident_decimal
-from ._table_layout import (
+from .._arrays import from_entries
+from .._errors import FileError, option
+from .._types import Labelled, Options
+from .cells import Numbers, evident_decimal
+from .layout import (
     cell_count,
     column_labels,
     find_width,
@@ -15,8 +16,7 @@ from ._table_layout import (
     has_row_labels,
     without_title,
 )
-from ._table_records import find_delimiter, records
-from ._types import Labelled, Options
+from .records import find_delimiter, records
 
 # The layout is judged on this many rows; the rest are converted as they come.
 SAMPLE_ROWS = 200

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ._errors import FileError
-from ._table_cells import is_name, is_number
+from .._errors import FileError
+from .cells import is_name, is_number
 
 # In order of preference: a comma may also be a decimal mark.
 DELIMITERS = "\t;,|"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import scipy.sparse as sp
 
-from ._errors import FileError
-from ._limits import check_bytes
-from ._text import BYTE_ORDER_MARK
+from .._errors import FileError
+from .._limits import check_bytes
+from .._text import BYTE_ORDER_MARK
 
 # A spreadsheet evaluates a cell that starts with one of these, even in quotes.
 FORMULA_STARTS = ("=", "+", "-", "@")

@@ -3,14 +3,12 @@
 import argparse
 import math
 import sys
-import warnings
 from typing import Any
 
 import scipy.sparse as sp
 
 from sparse_rrge.cli._names import Names
-from sparse_rrge.io._errors import quote
-from sparse_rrge.io._read import read_labelled
+from sparse_rrge.io import read_labelled
 
 READING_OPTIONS = ("format", "encoding", "delimiter", "decimal", "header", "row_labels", "variable")
 
@@ -47,22 +45,8 @@ def read_matrix_file(arguments: argparse.Namespace) -> tuple[sp.sparray, Names, 
     """The matrix in FILE, with the names of its rows and of its columns."""
     options = {name: getattr(arguments, name) for name in READING_OPTIONS}
     read = read_labelled(arguments.file, **options)
-    labels = [*(read.row_labels or ()), *(read.column_labels or ())]
-    warn_of_guessed_names(arguments, read.encoding, labels)
     m, n = read.matrix.shape
     return read.matrix, Names("row", m, read.row_labels), Names("column", n, read.column_labels)
-
-
-def warn_of_guessed_names(arguments: argparse.Namespace, encoding: str, names: list[str]) -> None:
-    """Warn if a name depends on a code page that neither the file nor the user has stated."""
-    if arguments.encoding is not None or encoding.startswith("utf"):
-        return
-    if doubtful := next((name for name in names if not name.isascii()), None):
-        warnings.warn(
-            f"{arguments.file} is not UTF-8 and was read as {encoding}; "
-            f"if names such as {quote(doubtful)} are misspelled, set --encoding",
-            stacklevel=2,
-        )
 
 
 def rank_options(arguments: argparse.Namespace) -> dict[str, Any]:

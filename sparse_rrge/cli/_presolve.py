@@ -13,7 +13,6 @@ from sparse_rrge.cli._options import (
     add_common_options,
     rank_options,
     tolerance,
-    warn_of_guessed_names,
 )
 from sparse_rrge.cli._report import Report, Status, count
 from sparse_rrge.io._mps import Model, check_model_output, read_mps, write_without
@@ -58,7 +57,6 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.output is not None:
         check_model_output(arguments.output)
     model = read_mps(arguments.file, encoding=arguments.encoding)
-    warn_of_guessed_names(arguments, model.source.encoding, model.row_names)
     names = Names("row", len(model.row_names), model.row_names)
     reduction = lp.remove_redundant_rows(
         model.matrix.tocsr()[model.equalities],

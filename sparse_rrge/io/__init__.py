@@ -1,5 +1,5 @@
 """Read a matrix from the files that people have. See docs/formats.md."""
 
-from ._read import read_matrix
+from ._read import read_labelled, read_matrix
 
-__all__ = ["read_matrix"]
+__all__ = ["read_labelled", "read_matrix"]

@@ -1,8 +1,10 @@
 """One line for whatever is wrong with a file: "file, line N: cause; what to do"."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 
 Path = str | os.PathLike[str]
@@ -10,6 +12,8 @@ Path = str | os.PathLike[str]
 # Enough of a quotation or a list to recognise it, and little enough for one line.
 QUOTED_CHARACTERS = 40
 LISTED_NAMES = 8
+
+_places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
 
 
 class FileError(ValueError):
@@ -28,7 +32,8 @@ class FileError(ValueError):
 
 @contextmanager
 def blaming(place: Path) -> Iterator[None]:
-    """Name a file, or a part of one, in the errors raised inside."""
+    """Name a file, or a part of one, in the errors raised and the warnings given inside."""
+    outer = _places.set((*_places.get(), os.fspath(place)))
     try:
         try:
             yield
@@ -37,6 +42,15 @@ def blaming(place: Path) -> Iterator[None]:
     except FileError as error:
         error.places.insert(0, os.fspath(place))
         raise
+    finally:
+        _places.reset(outer)
+
+
+def doubt(cause: str, line: int | None = None) -> None:
+    """Warn that the file may mean something else than what was read."""
+    note = FileError(cause, line)
+    note.places.extend(_places.get())
+    warnings.warn(str(note), stacklevel=2)
 
 
 @contextmanager

@@ -3,8 +3,8 @@
 import io
 import os
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import scipy.sparse as sp
 
@@ -17,7 +17,7 @@ from ._matlab import read_mat
 from ._mps import parse_mps
 from ._numpy import read_npy, read_npz
 from ._table import read_table
-from ._text import plain_text
+from ._text import doubt_guessed_names, plain_text
 from ._types import Labelled, Options
 
 
@@ -69,53 +69,80 @@ def read_matrix(
         If the file cannot be opened.
     """
     options = Options(format, encoding, delimiter, decimal, header, row_labels, variable)
-    return _read_file(path, options).matrix
+    return _Reader(options, with_names=False).file(path).matrix
 
 
-def read_labelled(path: Path, **given: Any) -> Labelled:
-    """As `read_matrix`, with the names of the rows and columns where the file has them."""
-    return _read_file(path, Options(**given))
+def read_labelled(
+    path: Path,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    row_labels: bool | None = None,
+    variable: str | None = None,
+) -> Labelled:
+    """Read a matrix with the names of its rows and columns.
+
+    The parameters and errors are those of `read_matrix`.
+
+    Returns
+    -------
+    Labelled
+        With `matrix`, as from `read_matrix`, and `row_labels` and `column_labels`: each a list of
+        str, or None if the file has none. Every function takes it in place of a matrix.
+    """
+    options = Options(format, encoding, delimiter, decimal, header, row_labels, variable)
+    return _Reader(options, with_names=True).file(path)
 
 
-def _read_file(path: Path, options: Options) -> Labelled:
-    with open(os.fspath(path), "rb") as file, blaming(path):
-        source = Unpacked(file)
-        if is_tar(source.head):
-            return _read_member(tar_members(source), options, path)
-        return _read_data(source.rest(), options, path)
+@dataclass(frozen=True)
+class _Reader:
+    options: Options
+    with_names: bool  # whether the caller will see the labels
 
+    def file(self, path: Path) -> Labelled:
+        with open(os.fspath(path), "rb") as file, blaming(path):
+            source = Unpacked(file)
+            if is_tar(source.head):
+                return self.member(tar_members(source))
+            return self.data(source.rest(), split_extension(path)[0])
 
-def _read_member(members: Mapping[str, bytes], options: Options, archive: Path) -> Labelled:
-    with blaming(name := choose_member(members, options.variable)):
-        data = Unpacked(io.BytesIO(members[name])).rest()
-        inner = replace(options, variable=None)
-        return _read_data(data, inner, f"{os.fspath(archive)}, {name}", nested=True)
+    def member(self, members: Mapping[str, bytes]) -> Labelled:
+        with blaming(name := choose_member(members, self.options.variable)):
+            data = Unpacked(io.BytesIO(members[name])).rest()
+            inner = replace(self, options=replace(self.options, variable=None))
+            return inner.data(data, split_extension(name)[0], nested=True)
 
+    def data(self, data: bytes, extension: str, nested: bool = False) -> Labelled:
+        if not data:
+            raise FileError("the file is empty")
+        options = self.options
+        evident = binary_format(data, extension)
+        format = options.format or evident
+        if format == "npz" or (evident == "npz" and extension == ".zip"):
+            members = zip_members(data)
+            if all(member.endswith(".npy") for member in members):
+                return Labelled(read_npz(members, options.variable))
+            if nested:
+                raise FileError("this is an archive inside an archive; unpack it first")
+            return self.member(members)
+        if format == "npy":
+            return Labelled(read_npy(data))
+        if format == "mat":
+            return Labelled(read_mat(data, options.variable))
 
-def _read_data(data: bytes, options: Options, name: Path, nested: bool = False) -> Labelled:
-    if not data:
-        raise FileError("the file is empty")
-    extension = split_extension(name)[0]
-    evident = binary_format(data, extension)
-    format = options.format or evident
-    if format == "npz" or (evident == "npz" and extension == ".zip"):
-        members = zip_members(data)
-        if all(member.endswith(".npy") for member in members):
-            return Labelled(read_npz(members, options.variable))
-        if nested:
-            raise FileError("this is an archive inside an archive; unpack it first")
-        return _read_member(members, options, name)
-    if format == "npy":
-        return Labelled(read_npy(data))
-    if format == "mat":
-        return Labelled(read_mat(data, options.variable))
+        text, encoding = plain_text(data, options.encoding)
+        found = self.text(text, format or text_format(text, extension))
+        if self.with_names and options.encoding is None:
+            doubt_guessed_names(chain(found.row_labels or (), found.column_labels or ()), encoding)
+        return found
 
-    text, encoding = plain_text(data, options.encoding)
-    format = format or text_format(text, extension)
-    if format == "mtx":
-        return Labelled(read_market(text))
-    if format == "mps":
-        model = parse_mps(text.decode(), name)
-        return Labelled(model.matrix, model.row_names, model.column_names, encoding)
-    table = read_table(text.decode(), options, "\t" if format == "tsv" else ",")
-    return replace(table, encoding=encoding)
+    def text(self, text: bytes, format: str) -> Labelled:
+        if format == "mtx":
+            return Labelled(read_market(text))
+        if format == "mps":
+            model = parse_mps(text.decode())
+            return Labelled(model.matrix, model.row_names, model.column_names)
+        return read_table(text.decode(), self.options, "\t" if format == "tsv" else ",")

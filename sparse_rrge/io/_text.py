@@ -3,9 +3,10 @@
 import codecs
 import math
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 
-from ._errors import FileError, option, quote
+from ._errors import FileError, doubt, option, quote
 
 # UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
 MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
@@ -54,6 +55,17 @@ def plain_text(data: bytes, encoding: str | None) -> tuple[bytes, str]:
     if not data or data.isspace():
         raise FileError("the file is empty")
     return data, encoding or "utf-8"
+
+
+def doubt_guessed_names(names: Iterable[str], encoding: str) -> None:
+    """Warn if a name depends on a code page that was only guessed."""
+    if encoding.startswith("utf"):
+        return
+    if name := next((name for name in names if not name.isascii()), None):
+        doubt(
+            f"the text is not UTF-8 and was read as {encoding}; "
+            f"if names such as {quote(name)} are misspelled, set {option('encoding')}"
+        )
 
 
 def _codec_name(encoding: str) -> str:

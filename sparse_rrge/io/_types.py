@@ -7,14 +7,13 @@ import scipy.sparse as sp
 FORMATS = ("mtx", "csv", "tsv", "mps", "npy", "npz", "mat")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labelled:
     """A matrix, with the names of its rows and columns where the file has them."""
 
     matrix: sp.csc_array
     row_labels: list[str] | None = None
     column_labels: list[str] | None = None
-    encoding: str = "utf-8"  # in which the names were read
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from sparse_rrge.io import _limits, read_matrix
+from sparse_rrge.io import _limits, read_labelled, read_matrix
 from sparse_rrge.io._mps import read_mps, write_without
-from sparse_rrge.io._read import read_labelled
 from sparse_rrge.io._write import write_matrix
 
 A = np.array([[0, 1.5, 0], [2, 0, -1e-3]])

@@ -4,8 +4,8 @@ import shutil
 import numpy as np
 import pytest
 
+from sparse_rrge.io import read_labelled
 from sparse_rrge.io._mps import read_mps, write_without
-from sparse_rrge.io._read import read_labelled
 
 FREE = """\
 * a remark

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparse_rrge.io._read import read_labelled
+from sparse_rrge.io import read_labelled
 
 A = np.array([[0, 1.5, 0], [2, 0, -1]])
 PLAIN = "0,1.5,0\n2,0,-1\n"
@@ -154,7 +154,8 @@ def test_rows_beyond_those_that_settle_the_layout_are_checked(read):
 
 
 def test_labels_in_a_code_page(read):
-    assert read("é,€\n1,2\n".encode("cp1252")).column_labels == ["é", "€"]
+    with pytest.warns(UserWarning, match="a.csv: .* read as cp1252; if names such as 'é'"):
+        assert read("é,€\n1,2\n".encode("cp1252")).column_labels == ["é", "€"]
     assert read("ж,я\n1,2\n".encode("cp1251"), encoding="cp1251").column_labels == ["ж", "я"]
     with pytest.raises(ValueError, match="line 2: the text is not valid utf-8"):
         read(b"1\n\xff\n", encoding="utf8")

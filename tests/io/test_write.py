@@ -6,8 +6,8 @@ import pytest
 import scipy.io
 import scipy.sparse as sp
 
+from sparse_rrge.io import read_labelled
 from sparse_rrge.io._arrays import AS_ARRAY
-from sparse_rrge.io._read import read_labelled
 from sparse_rrge.io._write import atomic_output, check_output, write_matrix
 
 A = np.array([[0.1, 0], [0, -2], [1e-300, 3]])

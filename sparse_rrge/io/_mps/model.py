@@ -2,7 +2,6 @@
 
 import io
 import os
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -13,8 +12,8 @@ from .._archive import choose_member, is_tar, tar_members, zip_members
 from .._arrays import from_entries
 from .._compression import Unpacked, compress, split_extension
 from .._detect import EXTENSIONS, binary_format
-from .._errors import FileError, Path, blaming, listing, quote
-from .._text import decode
+from .._errors import FileError, Path, blaming, doubt, listing, quote
+from .._text import decode, doubt_guessed_names
 from .._write import atomic_output, check_destination
 from .copy import Source, lines_without
 from .lines import Section, find_sections, split_lines
@@ -46,8 +45,10 @@ def read_mps(path: Path, *, encoding: str | None = None) -> Model:
             data = Unpacked(io.BytesIO(members[choose_member(members, None)])).rest()
         else:
             data = source.rest()
-        text, encoding = decode(data, encoding)
-        return parse_mps(text, path, encoding)
+        model = parse_mps(*decode(data, encoding))
+        if encoding is None:
+            doubt_guessed_names(model.row_names, model.source.encoding)
+        return model
 
 
 def check_model_output(path: Path) -> None:
@@ -74,14 +75,14 @@ def write_without(model: Model, dropped_rows: Iterable[int], path: Path) -> None
         file.write(data)
 
 
-def parse_mps(text: str, path: Path, encoding: str = "utf-8") -> Model:
-    """The model in a text. The path is for warnings, and the encoding for writing a copy."""
+def parse_mps(text: str, encoding: str = "utf-8") -> Model:
+    """The model in a text. The encoding is for writing a copy."""
     if not text or text.isspace():
         raise FileError("the file is empty")
     lines = split_lines(text)
     sections = find_sections(lines)
     parsed = _parse_either_format(lines, sections)
-    _report_undeclared(parsed, path)
+    _report_undeclared(parsed)
     names = [name for name, row in parsed.rows.items() if row != FREE_ROW]
     entries = parsed.entry_rows, parsed.entry_columns, parsed.entry_values
     matrix = from_entries((len(names), len(parsed.columns)), *map(np.array, entries))
@@ -116,7 +117,7 @@ def _parse_either_format(lines: list[str], sections: list[Section]) -> Parser:
     return min(readings, key=lambda reading: len(reading.undeclared))
 
 
-def _report_undeclared(parsed: Parser, path: Path) -> None:
+def _report_undeclared(parsed: Parser) -> None:
     if not parsed.undeclared:
         return
     spellings = {name.lower(): name for name in parsed.rows}
@@ -124,9 +125,7 @@ def _report_undeclared(parsed: Parser, path: Path) -> None:
         if meant := spellings.get(name.lower()):
             cause = f"the row {quote(name)} is declared as {quote(meant)}, and case counts in names"
             raise FileError(cause, line)
-    note = FileError(
+    doubt(
         f"values for rows that ROWS does not declare are ignored: {listing(parsed.undeclared)}",
         min(parsed.undeclared.values()),
     )
-    note.places.append(os.fspath(path))
-    warnings.warn(str(note), stacklevel=2)

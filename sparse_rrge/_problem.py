@@ -116,7 +116,7 @@ def _check_path(method: Any, backend: Any) -> None:
         raise ValueError(f'backend="{backend}" does not apply to method="dense", which uses LAPACK')
     if backend == "cholmod" and cholmod.library() is None:
         raise ValueError(
-            'backend="cholmod" needs scikit-sparse 0.4: install SuiteSparse, then run '
+            'backend="cholmod" needs scikit-sparse: install SuiteSparse, then run '
             'pip install ".[cholmod]" in the sparse_rrge folder'
         )
 

@@ -51,6 +51,7 @@ class RRGEResult:
         by_tolerance: bool = True,
     ) -> None:
         basis = self._basis = revealed.basis
+        basis.factors.detach()
         self._problem, self._bounds, self._gap = problem, revealed.bounds, revealed.gap
         self._given_beta, self._by_tolerance = beta, by_tolerance
         self._work = replace(problem.context, rng=np.random.default_rng(0))
@@ -70,7 +71,8 @@ class RRGEResult:
 
     def __getstate__(self) -> dict[str, Any]:
         """Factors do not pickle; they are computed again."""
-        state = {key: value for key, value in vars(self).items() if key not in WITH_FACTORS}
+        now = vars(self).copy()  # another thread may be adding to it
+        state = {key: value for key, value in now.items() if key not in WITH_FACTORS}
         state["_chosen"] = self._basis.matrix, self._basis.rows, self._basis.cols
         return {**state, "stats": self.stats}
 
@@ -79,6 +81,7 @@ class RRGEResult:
         vars(self).update(state)
         with np.errstate(all="ignore"):
             self._basis = restore(matrix, rows, cols, self._backend, replace(self._work))
+            self._basis.factors.detach()
 
     @cached_property
     def tol(self) -> float | None:

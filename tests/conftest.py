@@ -25,7 +25,7 @@ def method(request):
 def with_cholmod():
     if cholmod.library() is None:
         if os.environ.get("SPARSE_RRGE_REQUIRE_CHOLMOD"):
-            pytest.fail("scikit-sparse 0.4 cannot be imported")
+            pytest.fail("scikit-sparse cannot be imported")
         pytest.skip("needs the cholmod extra")
 
 

@@ -60,6 +60,8 @@ class Fault:
             error = library.CholmodNotPositiveDefiniteError("failed")
             error = library.CholmodOutOfMemoryError("failed") if out_of_memory else error
             self.wrap(monkeypatch, library, "cholesky", error)
+            if hasattr(library, "cho_factor"):
+                self.wrap(monkeypatch, library, "cho_factor", error)
 
     def wrap(self, monkeypatch, module, name, error):
         original = getattr(module, name)

@@ -42,6 +42,7 @@ class Coefficients:
             self._state = open_factors(basis, 0)
             self._rows, self.cols = self._state.names[:: -1 if basis.transposed else 1]
         self._A11 = self._sparse.by_columns.submatrix(self._rows, self.cols).to_scipy()
+        self._A11.sum_duplicates()  # or SciPy would sort it later, under the eyes of other threads
 
     def of(self, columns: np.ndarray) -> sp.csc_array:
         """C with A[:, columns] = A[:, sorted_cols] @ C."""

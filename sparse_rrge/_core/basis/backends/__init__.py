@@ -22,3 +22,6 @@ class Factors(Protocol):
 
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         """A11 \\ b, or A11.T \\ b, as a C-ordered block. b may be overwritten."""
+
+    def detach(self) -> None:
+        """Let other threads use and free the factors. Due before they outlive the call."""

@@ -26,5 +26,9 @@ class DenseFactors:
         raise TypeError("the dense path prices whole blocks, and has no sparse triangles")
 
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
-        x, _ = self._solve(self._lu, self._swaps, b, trans=int(not transposed), overwrite_b=True)
+        swaps = self._swaps.copy()  # SciPy shifts them in place, while other threads may run
+        x, _ = self._solve(self._lu, swaps, b, trans=int(not transposed), overwrite_b=True)
         return np.ascontiguousarray(x)
+
+    def detach(self) -> None:
+        """No thread owns these factors."""

@@ -1,13 +1,16 @@
 """SuperLU for the nucleus of A11, and plain substitution for the triangular part around it."""
 
+import threading
+from collections.abc import Callable
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import spilu, splu
 
+from sparse_rrge._core.basis.backends.plain import PlainFactors
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import Compressed, names
@@ -42,16 +45,15 @@ class SpluFactors:
         self._diagonal = diagonal[:leading]
         if not self._diagonal.all():
             raise Singular("a pivot of the basis is zero")
-        self._lu, self.triangular = None, leading == k
+        self._lu: Any = None  # the nucleus as SuperLU holds it...
+        self._detached: _Detached | None = None  # ... or as a result does
+        self.triangular = leading == k
         self.symmetric = pivoting in (Pivoting.SYMMETRIC, Pivoting.ORDERED)
         self.ordered = pivoting is Pivoting.ORDERED
         if leading < k:
             self._lu = _factorize(Compressed(*nucleus, (k - leading, k - leading)), pivoting)
-
-    @property
-    def entries(self) -> int:
-        outside = self._lower.nnz + self._upper.nnz + len(self._diagonal)
-        return outside + (0 if self._lu is None else self._lu.nnz)
+        outside = self._lower.nnz + self._upper.nnz + leading
+        self.entries = outside + (0 if self._lu is None else self._lu.nnz)
 
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         leading = len(self._diagonal)
@@ -61,10 +63,16 @@ class SpluFactors:
             b[:leading] /= self._diagonal[:, None]
         if self._lu is not None:
             b[leading:] = self._lu.solve(b[leading:], "T" if transposed else "N")
+        elif self._detached is not None:
+            self._detached.plain.solve(b[leading:], transposed)
         if leading:
             second = self._lower if transposed else self._upper
             triangular.substitute(second, b, transposed, transposed)
         return b
+
+    def detach(self) -> None:
+        if self._lu is not None:
+            self._detached, self._lu = _Detached(self._lu), None
 
     def column_pivots(self) -> np.ndarray:
         """The pivot of each column."""
@@ -77,18 +85,46 @@ class SpluFactors:
     def triangles(self) -> Triangles:
         k, leading = self._lower.shape[0], len(self._diagonal)
         lower, upper_transposed = self._lower, self._upper.transposed()
-        if self._lu is None:
+        if self.triangular:
             return Triangles.of(names(k), names(k), lower, self._diagonal, upper_transposed)
-        L, U = Compressed.of(self._lu.L), self._lu.U
-        pivots = np.ascontiguousarray(U.diagonal())
-        L = Compressed(*triangular.strict(L, np.ones_like(pivots), False), L.shape)
-        U = Compressed(*triangular.strict(Compressed.of(U), pivots, True), L.shape)
-        row_order, lower = _join(lower, leading, self._lu.perm_r, L)
+        nucleus = self._detached.plain if self._detached else _copy_out(self._lu)
+        row_order, lower = _join(lower, leading, nucleus.row_order, nucleus.lower)
         column_order, upper_transposed = _join(
-            upper_transposed, leading, self._lu.perm_c, U.transposed()
+            upper_transposed, leading, nucleus.column_order, nucleus.upper.transposed()
         )
-        diagonal = np.concatenate([self._diagonal, pivots])
+        diagonal = np.concatenate([self._diagonal, nucleus.diagonal])
         return Triangles.of(row_order, column_order, lower, diagonal, upper_transposed)
+
+
+class _Detached:
+    """Factors for any thread. SuperLU frees them only in the one that made them (scipy#15921).
+
+    The copy costs up to a quarter of the factorization. A worker may end, so it copies at once.
+    The main thread waits until the copy is needed, and is handed back what other threads drop.
+    """
+
+    handed_back: ClassVar[list[Any]] = []
+
+    def __init__(self, lu: Any) -> None:
+        self._thread, self._lock = threading.get_ident(), threading.Lock()
+        self._original = [lu] if _in_main_thread() else []
+        self._copy = None if self._original else _copy_out(lu)
+
+    @property
+    def plain(self) -> PlainFactors:
+        if self._copy is None:
+            with self._lock:  # SciPy crashes if two threads ask for L at once
+                self._copy = self._copy or _copy_out(self._original[0])
+        return self._copy
+
+    def __del__(self, this_thread: Callable[[], int] = threading.get_ident) -> None:
+        # The default argument outlives the module's names, when Python shuts down.
+        if self._original and this_thread() != self._thread:
+            self.handed_back.append(self._original.pop())
+
+
+def _in_main_thread() -> bool:
+    return threading.get_ident() == threading.main_thread().ident
 
 
 def minimum_degree(square: Compressed) -> np.ndarray:
@@ -102,6 +138,8 @@ def minimum_degree(square: Compressed) -> np.ndarray:
 
 
 def _factorize(nucleus: Compressed, pivoting: Pivoting, incomplete: bool = False) -> Any:
+    if _Detached.handed_back and _in_main_thread():
+        _Detached.handed_back.clear()
     size = nucleus.shape[0]
     if nucleus.nnz > MOST_ENTRIES:
         raise MemoryError(
@@ -121,15 +159,27 @@ def _factorize(nucleus: Compressed, pivoting: Pivoting, incomplete: bool = False
         raise MemoryError(f"splu has no room for the factors of a {size} x {size} basis") from None
 
 
+def _copy_out(lu: Any) -> PlainFactors:
+    L, U = Compressed.of(lu.L), lu.U
+    pivots = np.ascontiguousarray(U.diagonal())
+    lower = Compressed(*triangular.strict(L, np.ones_like(pivots), False), L.shape)
+    upper = Compressed(*triangular.strict(Compressed.of(U), pivots, True), L.shape)
+    return PlainFactors(_inverse(lu.perm_r), _inverse(lu.perm_c), lower, pivots, upper)
+
+
+def _inverse(permutation: np.ndarray) -> np.ndarray:
+    inverse = np.empty(len(permutation), np.intc)
+    inverse[permutation] = names(len(permutation))
+    return inverse
+
+
 def _join(
-    outer: Compressed, leading: int, position: np.ndarray, inner: Compressed
+    outer: Compressed, leading: int, inner_order: np.ndarray, inner: Compressed
 ) -> tuple[np.ndarray, Compressed]:
     """The pivot order, and the leading columns of `outer` followed by the nucleus's triangle."""
     k = outer.shape[0]
-    position = np.concatenate([names(leading), position.astype(np.intc) + leading])
-    order = np.empty(k, np.intc)
-    order[position] = names(k)
+    order = np.concatenate([names(leading), inner_order + leading])
     data = np.concatenate([outer.data, inner.data])
-    indices = np.concatenate([position[outer.indices], inner.indices + leading])
+    indices = np.concatenate([_inverse(order)[outer.indices], inner.indices + leading])
     indptr = np.concatenate([outer.indptr[:leading], inner.indptr + outer.nnz])
     return order, Compressed(data, indices, indptr, (k, k))

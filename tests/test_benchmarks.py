@@ -57,7 +57,7 @@ def test_paper_script_counts_the_small_deficient_matrices_of_the_corpus(
     folder_of(
         tmp_path,
         tall=gallery.transport(3, 4).T,
-        disputed=sp.block_diag([np.ones((20, 20)), [[10 * beta]]]),
+        disputed=sp.block_diag([sp.coo_array(np.ones((20, 20))), [[10 * beta]]]),
         full=np.eye(3),
         zero=np.zeros((2, 2)),
         large=gallery.laplacian(1001, 1),

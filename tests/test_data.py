@@ -9,11 +9,13 @@ import pytest
 import scipy.io
 import scipy.sparse as sp
 
+from sparse_rrge.io._arrays import AS_ARRAY
+
 DATA = Path(__file__).resolve().parents[1] / "data"
 
 
 def read(name):
-    return sp.coo_array(scipy.io.mmread(DATA / name)).toarray()
+    return sp.coo_array(scipy.io.mmread(DATA / name, **AS_ARRAY)).toarray()
 
 
 def test_committed_files_are_what_the_script_writes(tmp_path):

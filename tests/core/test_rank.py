@@ -97,7 +97,7 @@ def test_many_singular_values_near_the_tolerance_in_a_large_matrix():
 
 def test_flat_noise_is_found_although_each_entry_is_under_the_tolerance(method):
     signs = np.where(np.random.default_rng(0).random((64, 64)) < 0.5, 1.0, -1.0)
-    A = sp.block_diag([np.eye(3), 1e-7 * signs])
+    A = sp.block_diag([sp.eye_array(3), 1e-7 * signs])
     expected = np.sum(singular_values(A) > 9e-7)
     assert abs(sr.rrge(A, 9e-7, method=method).rank - expected) <= 1 < expected - 3
 

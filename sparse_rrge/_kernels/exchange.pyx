@@ -8,7 +8,10 @@ A pivot multiplies the factors by elementary matrices. With y = inv(A11) b and x
     remove a row and column  replace the column by the row's unit vector, and ignore their slots
 """
 
-from .common cimport Lines, check_signals, magnitude, scalar
+from libc.math cimport isfinite
+
+from .common cimport Lines, address, check_signals, magnitude, scalar
+from .compensated cimport Sum, add_multiple, add_product, no_sum, rounded
 from .hypersparse cimport Block, clear
 from .lines cimport OUT, Kind, State, UpdatedBasis, Workspace, compute
 from .updates cimport add_eta, has_room, seat
@@ -65,10 +68,10 @@ cdef long long length(const State* s, Line* line) noexcept nogil:
 
 
 cdef scalar sandwich(const State* s, Line* v, Line* u, scalar* _) noexcept nogil:
-    """u' A v in extended precision. A line stands for its inner part, and -1 at its own name."""
+    """u' A v in doubled precision. A line stands for its inner part, and -1 at its own name."""
     cdef const Lines* a = &s.matrix[v.kind.side]
     cdef const int* slot = s.slot[v.kind.side]
-    cdef long double real = 0, imag = 0, dot_real, dot_imag
+    cdef Sum dot, total = no_sum()
     cdef scalar weight, entry, x
     cdef int k, i, j, p
     for k in range(-1, v.inner.count):
@@ -79,7 +82,7 @@ cdef scalar sandwich(const State* s, Line* v, Line* u, scalar* _) noexcept nogil
             weight = (<scalar*>v.inner.x)[v.inner.pattern[k]]
         if j == OUT or weight == 0:
             continue
-        dot_real = dot_imag = 0
+        dot = no_sum()
         for p in range(a.start[j], a.start[j + 1]):
             i, entry = a.index[p], (<const scalar*>a.value)[p]
             if slot[i] != OUT:
@@ -88,20 +91,10 @@ cdef scalar sandwich(const State* s, Line* v, Line* u, scalar* _) noexcept nogil
                 x = -1
             else:
                 continue
-            if scalar is double:
-                dot_real += <long double>entry * x
-            else:
-                dot_real += <long double>entry.real * x.real - <long double>entry.imag * x.imag
-                dot_imag += <long double>entry.real * x.imag + <long double>entry.imag * x.real
-        if scalar is double:
-            real += dot_real * weight
-        else:
-            real += dot_real * weight.real - dot_imag * weight.imag
-            imag += dot_real * weight.imag + dot_imag * weight.real
-    if scalar is double:
-        return <double>real
-    else:
-        return <double>real + 1j * <double>imag
+            if x != 0:
+                add_product(&dot, entry, x)
+        add_multiple(&total, &dot, weight)
+    return rounded(&total, _)
 
 
 cdef inline scalar entry_at(const State* s, Line* line, Line* cross, scalar* _) noexcept nogil:
@@ -119,6 +112,8 @@ cdef scalar second_opinion(const State* s, Line* line, Line* cross, scalar* _) n
     cdef scalar value = -(sandwich(s, line, cross, _) if one <= other
                           else sandwich(s, cross, line, _))
     line.inner.work += min(one, other)
+    if not isfinite(magnitude(value)):  # the terms overflow, so the lines can only be compared
+        return entry_at(s, cross, line, _)
     if cross.kind.unit:
         value = value + entry_at(s, line, cross, _)
     if line.kind.unit:
@@ -239,3 +234,14 @@ def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double thresho
             run(&basis.state, &line, &cross, lines, threshold, &bounds[0], limit, patience,
                 &outcome, <double complex*>NULL)
     return outcome
+
+
+def compensated_dot(a, b):
+    """a @ b for contiguous complex vectors, summed as in `sandwich`. For tests of the compiler."""
+    cdef double complex* x = <double complex*>address(a)
+    cdef double complex* y = <double complex*>address(b)
+    cdef Sum total = no_sum()
+    cdef Py_ssize_t k
+    for k in range(len(a)):
+        add_product(&total, x[k], y[k])
+    return rounded(&total, x)

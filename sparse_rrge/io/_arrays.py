@@ -28,12 +28,13 @@ def working_type(dtype: np.dtype) -> type[np.inexact]:
 def from_entries(
     shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, values: np.ndarray
 ) -> sp.csc_array:
-    """The canonical matrix with these entries, counted from 0. Repeated positions add up."""
+    """The canonical matrix with these entries, counted from 0. Repeated numbers add up."""
     if not (values.ndim == 1 and rows.shape == columns.shape == values.shape):
         raise FileError("the arrays of indices and of values differ in length")
     check_size(*shape, len(values))
     for name, indices, size in (("row", rows, shape[0]), ("column", columns, shape[1])):
         _check_indices(indices, size, name)
+    logical = values.dtype.kind == "b"
     with np.errstate(all="ignore"):  # what overflows is reported below
         values = values.astype(working_type(values.dtype), copy=False)
     positions = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
@@ -46,6 +47,8 @@ def from_entries(
             "not a finite number"
         )
     matrix.eliminate_zeros()
+    if logical:  # true and true is true
+        matrix.data[:] = 1
     return matrix
 
 

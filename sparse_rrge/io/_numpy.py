@@ -1,8 +1,8 @@
-"""NumPy's .npy and .npz, and the .npz of `scipy.sparse.save_npz`. Nothing is ever unpickled."""
+"""NumPy's .npy and .npz, and the sparse .npz of SciPy and pydata. Nothing is unpickled."""
 
 import io
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,6 +13,8 @@ from ._limits import check_bytes, check_size
 
 Load = Callable[[str], np.ndarray]
 Triplets = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+INDEX_ARRAYS = {"indptr", "indices"}, {"row", "col"}, {"coords"}
 
 
 def read_npy(data: bytes) -> sp.csc_array:
@@ -30,10 +32,11 @@ def read_npz(members: Mapping[str, bytes], variable: str | None) -> sp.csc_array
         with blaming(name):
             return _array(files[name])
 
+    indexed = any(names <= files.keys() for names in INDEX_ARRAYS)
     if {"format", "shape", "data"} <= files.keys():
-        return _sparse(load)
-    if {"indptr", "indices", "data"} <= files.keys() and variable is None:
-        raise FileError("the arrays do not say if they are CSR or CSC; use scipy.sparse.save_npz")
+        return _sparse(load, files.keys())
+    if indexed and "data" in files and variable is None:
+        return _sparse(load, files.keys())
     matrices = [name for name, data in files.items() if len(_header(data)[0]) == 2]
     with blaming(name := choose(list(files), variable, matrices)):
         return read_npy(files[name])
@@ -80,18 +83,24 @@ def _array(data: bytes) -> np.ndarray:
         )
 
 
-def _sparse(load: Load) -> sp.csc_array:
+def _sparse(load: Load, names: Container[str]) -> sp.csc_array:
     shape, values = load("shape"), load("data")
     if shape.shape != (2,) or shape.dtype.kind not in "iu":
         raise FileError("the shape is not two whole numbers")
     m, n = map(int, shape)
     check_size(m, n, values.size)
-    layout = load("format").tobytes().replace(b"\0", b"").decode("latin-1")  # bytes or text
+    if "fill_value" in names and load("fill_value").tobytes().strip(b"\0"):
+        raise FileError("the entries that are not stored are not zero")
+    layout = _layout(load, names, m, n)
     if layout not in ("csr", "csc", "coo", "bsr", "dia"):
         raise FileError(f"the sparse format {quote(layout)} is unknown")
     if values.ndim != {"bsr": 3, "dia": 2}.get(layout, 1):
         raise FileError(f"values of shape {values.shape} do not suit the {layout} format")
-    if layout == "coo":
+    if layout == "coo" and "coords" in names:
+        if (coordinates := load("coords")).shape != (2, len(values)):
+            raise FileError(f"the array 'coords' is not two rows of {len(values)} indices")
+        rows, columns = coordinates
+    elif layout == "coo":
         rows, columns = load("row"), load("col")
     elif layout == "csr":
         rows, columns, values = _compressed(load, m, values)
@@ -100,6 +109,19 @@ def _sparse(load: Load) -> sp.csc_array:
     else:
         rows, columns, values = (_blocks if layout == "bsr" else _diagonals)(load, m, n, values)
     return from_entries((m, n), rows, columns, values)
+
+
+def _layout(load: Load, names: Container[str], m: int, n: int) -> str:
+    """SciPy's name for the layout. pydata/sparse and `numpy.savez` do not store one."""
+    if "format" in names:
+        return load("format").tobytes().replace(b"\0", b"").decode("latin-1")  # bytes or text
+    if "indptr" not in names:
+        return "coo"
+    if "compressed_axes" in names:
+        return "csc" if _integers(load, "compressed_axes", 1)[0] else "csr"
+    if m == n:
+        raise FileError("the arrays do not say if they are CSR or CSC; use scipy.sparse.save_npz")
+    return "csr" if load("indptr").size == m + 1 else "csc"
 
 
 def _compressed(load: Load, size: int, values: np.ndarray) -> Triplets:

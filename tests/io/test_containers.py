@@ -46,6 +46,7 @@ def test_binary_files_keep_single_precision_and_widen_the_rest(tmp_path, stored,
     np.savez_compressed(tmp_path / "dense.npz", A=array, b=np.ones(6))
     sp.save_npz(tmp_path / "sparse.npz", sp.csr_array(array))
     scipy.io.savemat(tmp_path / "dense.mat", {"M": array, "b": np.ones(6), "note": "text"})
+    scipy.io.savemat(tmp_path / "sparse.mat", {"M": sp.csc_matrix(array)})
     for path in tmp_path.iterdir():
         matrix = read_matrix(path)
         assert matrix.dtype == expected
@@ -191,3 +192,36 @@ def test_claims_and_bombs_beyond_the_memory_are_refused(tmp_path, monkeypatch):
     for path in tmp_path.iterdir():
         with pytest.raises(ValueError, match="over the limit"):
             read_matrix(path)
+
+
+def test_stored_truth_values_are_zero_or_one(tmp_path):
+    matrix = sp.coo_matrix(([True, True, False], ([0, 0, 1], [0, 0, 1])))
+    sp.save_npz(tmp_path / "a.npz", matrix)
+    scipy.io.savemat(tmp_path / "a.mat", {"A": matrix.tocsc()})
+    tagged = struct.pack("<HH", 2, 2) + b"\1\0"
+    content = (tmp_path / "a.mat").read_bytes()
+    assert content.count(tagged) == 1
+    (tmp_path / "as_matlab.mat").write_bytes(content.replace(tagged, b"\x09" + tagged[1:]))
+    for path in tmp_path.iterdir():
+        assert read_matrix(path).toarray().tolist() == [[1, 0], [0, 0]]
+
+
+def test_sparse_arrays_as_others_than_scipy_save_them(tmp_path):
+    coo, path = sp.coo_array(A), tmp_path / "a.npz"
+    layouts = [
+        {"format": b"coo", "coords": [coo.row, coo.col], "data": coo.data},
+        {"fill_value": 0, "coords": [coo.row, coo.col], "data": coo.data},
+        {"row": coo.row, "col": coo.col, "data": coo.data},
+    ]
+    for axis, B in enumerate((coo.tocsr(), coo.tocsc())):
+        arrays = {"data": B.data, "indices": B.indices, "indptr": B.indptr}
+        layouts += [arrays, {**arrays, "compressed_axes": [axis]}]
+    for arrays in layouts:
+        np.savez(path, shape=A.shape, **arrays)
+        assert np.array_equal(read_matrix(path).toarray(), A)
+    np.savez(path, shape=A.shape, **{**layouts[1], "fill_value": 1})
+    with pytest.raises(ValueError, match="not stored are not zero"):
+        read_matrix(path)
+    np.savez(path, shape=(6, 6), **layouts[3])
+    with pytest.raises(ValueError, match="CSR or CSC"):
+        read_matrix(path)

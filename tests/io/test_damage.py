@@ -152,7 +152,7 @@ def check_matrix_or_clear_error(path):
         assert np.isfinite(matrix.data).all()
 
 
-@pytest.mark.filterwarnings("ignore:.*ROWS does not declare")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 @given(edits=EDITS)
 def test_a_damaged_file_gives_a_matrix_or_a_clear_error(folder, name, edits):
@@ -169,7 +169,7 @@ def test_so_does_a_damaged_array_in_a_sound_archive(folder, parts, data, edits):
     check_matrix_or_clear_error(folder / "b.npz")
 
 
-@pytest.mark.filterwarnings("ignore:.*ROWS does not declare")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(EDITS | st.just([]), st.sets(st.integers(0, 2)))
 def test_the_copy_of_any_readable_model_lacks_just_the_dropped_rows(folder, edits, wanted):
     (folder / "in.mps").write_bytes(damage(MODEL, edits))

@@ -62,6 +62,33 @@ BOUNDS
  UP BND 1     COL B               6.
 ENDATA
 """
+SCENARIOS = """\
+SCENARIOS 2
+ NAME 0
+ NAME dear
+ COLUMNS
+    x cost 3
+ RHS
+    b e2 4
+ BOUNDS
+    LO bnd y -1
+"""
+CONTINUED = """\
+ROWS
+ N  COST
+ E  A
+ E  B
+COLUMNS
+    X         A                    1
+              B                    2
+    Y         A                    3
+RHS
+    FIRST     A                    4
+              B                    5
+BOUNDS
+ MI BND 1     X
+ENDATA
+"""
 
 
 @pytest.fixture
@@ -87,9 +114,9 @@ def read(path):
         FREE.replace("\n    ", "\n").replace("\n ", "\n"),
         FREE.replace(" ", "\t"),
         FREE.replace("    b ", "    ").replace("bnd ", ""),
-        FREE.replace("y e2 2", "y e2 2 $ a remark").replace("RHS ranged 6", "RHS ranged 6 e2 1"),
+        FREE.replace("y e2 2", "y e2 2 $ a remark"),
     ],
-    ids=["plain", "title", "lower", "unindented", "tabs", "nameless", "remark and repeat"],
+    ids=["plain", "title", "lower", "unindented", "tabs", "nameless", "remark"],
 )
 def test_free_format(read, text):
     model = read(text)
@@ -178,6 +205,11 @@ def test_columns_survive_in_a_model_without_an_objective(read, path, dropped):
         ("ENDATA", "INDICATORS\n IF e2 y 1\nENDATA"),
         ("RANGES", "    other e2 1\nRANGES"),
         (" E e2\n", "LAZYCONS\n E e2\nROWS\n"),
+        (" E e2\n", "LAZYCONS 3\n E e2\nROWS\n"),
+        ("ENDATA", "  QCMATRIX e2\n    x x 1\nENDATA"),
+        ("ENDATA", SCENARIOS + "ENDATA"),
+        ("QUADOBJ\n    x x 2\n", SCENARIOS),
+        ("ENDATA", SCENARIOS.replace("\n    ", "\n").replace("\n ", "\n") + "ENDATA"),
     ],
 )
 def test_a_row_that_is_more_than_a_linear_equality_is_protected(read, path, old, new):
@@ -211,8 +243,46 @@ def test_a_value_for_an_undeclared_row_is_ignored_with_a_warning(read):
         ("e2 7", "e2 seven", "line 21: 'seven' is not a number"),
         ("bnd y 4", "bnd y nan", "line 26: 'nan' is not a number"),
         ("QUADOBJ", "CUBIC", "line 28: 'CUBIC' is no type of bound and no section"),
+        ("ENDATA", "CUBIC e2\n x x 1\nENDATA", "line 30: 'CUBIC' is no known section"),
+        ("ENDATA", " CUBIC\n x x 1\nENDATA", "line 30: 'CUBIC' is no known section"),
+        ("ENDATA", "SOS\n S1 s\n x 1\nCUBIC e2\nENDATA", "line 33: 'CUBIC' is no known"),
+        ("RANGES", "STAGES 2\nRANGES", "line 23: 'STAGES' is no known section"),
     ],
 )
 def test_damage_is_named_with_its_line(read, old, new, message):
     with pytest.raises(ValueError, match=rf"a\.mps.*{message}"):
         read(FREE.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"), [("y e2 2", "y e2 2 e2 1", 16), ("b cost 2", "b e2 1", 22)]
+)
+def test_the_first_of_two_values_counts_and_the_row_is_protected(read, old, new, line):
+    with pytest.warns(UserWarning, match=f"line {line}: two values .* in 'e2'"):
+        model = read(FREE.replace(old, new))
+    assert np.array_equal(model.matrix.toarray(), MATRIX)
+    assert (model.rhs[1], model.protected.tolist()) == (7, [1])
+
+
+def test_a_first_vector_is_kept_alive_where_a_second_would_take_its_place(read):
+    model = read(FREE.replace("closed 0 ranged 2", "closed 0\n    second ranged 2"))
+    assert model.protected.tolist() == [3]
+    held = FREE.replace("closed 0 ranged 2", "closed 0 ranged 2\n    second cap 1")
+    assert read(held).protected.tolist() == []
+
+
+def test_a_blank_name_continues_the_line_above_and_inherits_its_name(read, path):
+    model = read(CONTINUED)
+    assert (model.matrix.toarray().tolist(), model.rhs.tolist()) == ([[1, 3], [2, 0]], [4, 5])
+    write_without(model, [0], path)
+    assert path.read_text().splitlines()[4:8] == [
+        "    X         B                    2",
+        "    Y         COST      0",
+        "RHS",
+        "    FIRST     B                    5",
+    ]
+
+
+def test_a_space_in_the_name_of_the_bounds_invents_no_column(read):
+    text = CONTINUED.replace("              B                    2\n", "")
+    assert read(text).column_names == ["X", "Y"]

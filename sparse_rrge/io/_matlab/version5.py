@@ -9,7 +9,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.io
@@ -23,7 +23,8 @@ HEADER_BYTES = 128
 BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the last bytes of the header
 # Types of data elements.
 NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
-MATRIX, COMPRESSED = 14, 15
+WIDTHS = {kind: np.dtype(code).itemsize for kind, code in NUMBERS.items()}
+BYTES, FLOATS, MATRIX, COMPRESSED = 2, 7, 14, 15
 # Classes of arrays, and their flags.
 STRUCT, SPARSE, SINGLE = 2, 5, 7
 NUMERIC = range(SPARSE, 16)
@@ -152,10 +153,12 @@ def _matrix(variable: Variable) -> sp.csc_array:
     rows = parts[0].numbers()
     columns = expand_pointers(parts[1].numbers(), n, len(rows))
     count = len(columns)
-    # MATLAB tags the bytes of a logical sparse matrix as doubles. All of them are true.
-    values = (
-        np.ones(count) if variable.flags & LOGICAL else _values(variable.flags, parts[2:], count)
-    )
+    flags, stored = variable.flags, parts[2:]
+    if flags & LOGICAL and len(stored[0].data) < count * WIDTHS.get(stored[0].type, 1):
+        stored = [replace(stored[0], type=BYTES)]  # MATLAB tags them as doubles
+    if stored[0].type == FLOATS:  # the sparse class has no precision of its own
+        flags = flags & COMPLEX | SINGLE
+    values = _values(flags, stored, count)
     return from_entries((m, n), rows[:count], columns, values)
 
 

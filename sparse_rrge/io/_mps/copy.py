@@ -1,10 +1,12 @@
 """Take rows out of the text of an MPS file, touching only the lines that name them."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 from .lines import (
+    NAME,
     PAIR_SECTIONS,
     ROW_1,
     ROW_2,
@@ -60,25 +62,33 @@ def _anchor(source: Source, dropped: set[str], lines: list[str]) -> str:
 def _edit_section(
     source: Source, section: Section, dropped: set[str], anchor: str, lines: list[str]
 ) -> None:
-    entries = (
-        (number - 1, words)
-        for number, line in data_lines(source.lines, section)
-        if (words := pair_fields(line, number, section.name, source.fixed, source.rows))
-    )
-    for _, group in groupby(entries, key=lambda entry: entry[1][0]):
-        survives = section.name != "COLUMNS"
-        for k, words in group:
+    for name, group in groupby(_entries(source, section), key=lambda entry: entry[0]):
+        survives = False
+        for _, k, words in group:
+            line = source.lines[k]
+            if name and not (survives or words[0]) and line[: ROW_1.start].isspace():
+                # This line continued one that has gone, and takes over its name.
+                line = (" " * NAME.start + name).ljust(ROW_1.start - 1) + line[ROW_1.start - 1 :]
+                lines[k], words = line, [name, *words[1:]]
             if words[1] not in dropped and words[-2] not in dropped:
                 survives = True
                 continue
-            start, pairs, end = _dissect(source.lines[k], words, source.fixed)
+            start, pairs, end = _dissect(line, words, source.fixed)
             kept = [
                 pair for pair, row in zip(pairs, words[1::2], strict=True) if row not in dropped
             ]
             lines[k] = start + kept[0] + end if kept else ""
             survives |= bool(kept)
-        if not survives:
+        if not survives and section.name == "COLUMNS":
             lines[k] = f"{start}{anchor:<{VALUE_1.start - ROW_1.start - 1}} 0{end}"
+
+
+def _entries(source: Source, section: Section) -> Iterator[tuple[str, int, list[str]]]:
+    """For each line: the column or vector that it belongs to, its index and its fields."""
+    name = ""
+    for number, line in data_lines(source.lines, section):
+        if words := pair_fields(line, number, section.name, source.fixed, source.rows):
+            yield (name := words[0] or name), number - 1, words
 
 
 def _dissect(line: str, words: list[str], fixed: bool) -> tuple[str, list[str], str]:

@@ -15,7 +15,12 @@ PAIR_SECTIONS = ("COLUMNS", "RHS", "RANGES")
 QUADRATIC_ROW_SECTIONS = ("QSECTION", "QCMATRIX")
 # Their lines name rows among other things.
 REFERRING_SECTIONS = ("INDICATORS", "SCENARIOS", "REFROW")
-WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "CSECTION", *QUADRATIC_ROW_SECTIONS}
+QUADRATIC_SECTIONS = ("QUADOBJ", "QMATRIX", *QUADRATIC_ROW_SECTIONS)
+# One word after these makes a heading, however it is indented: a row, a level or a count.
+QUALIFIED = ("LAZYCONS", "USERCUTS", "SCENARIOS", *QUADRATIC_ROW_SECTIONS)
+WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "CSECTION", *QUALIFIED}
+# Each of Gurobi's scenarios has these headings of its own.
+SCENARIO_PARTS = ("NAME", "BOUNDS", *PAIR_SECTIONS)
 SECTIONS = {
     *ROW_SECTIONS,
     *PAIR_SECTIONS,
@@ -54,10 +59,16 @@ def find_sections(lines: list[str]) -> list[Section]:
         words = line.split()
         if not words or (name := words[0].upper()) not in SECTIONS:
             continue
+        if headings and headings[-1][0] == "SCENARIOS" and name in SCENARIO_PARTS:
+            deeper = _indent(line) > _indent(lines[headings[-1][2]])
+            if deeper or any(name == earlier for earlier, _, _ in headings) or name == "NAME":
+                continue
         # A column may be called RHS, or NAME, and in free format it need not be indented.
         entry = len(words) in (3, 5) and bool(headings) and headings[-1][0] in PAIR_SECTIONS
         entry &= name not in QUADRATIC_ROW_SECTIONS  # in fixed format its row may hold a space
-        if len(words) == 1 or (name in WITH_ARGUMENT and not line[0].isspace() and not entry):
+        qualified = len(words) == 2 and name in QUALIFIED
+        introduced = name in WITH_ARGUMENT and not line[0].isspace() and not entry
+        if len(words) == 1 or qualified or introduced:
             headings.append((name, line.strip()[len(name) :].strip(), k))
     names = [name for name, _, _ in headings]
     if "ROWS" not in names:
@@ -71,6 +82,10 @@ def find_sections(lines: list[str]) -> list[Section]:
         Section(name, argument, range(k + 1, end))
         for (name, argument, k), end in zip(headings, ends, strict=True)
     ]
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
 
 
 def data_lines(lines: list[str], section: Section) -> Iterator[tuple[int, str]]:
@@ -95,7 +110,10 @@ def fixed_fields(line: str, number: int) -> list[str]:
 def pair_fields(
     line: str, number: int, section: str, fixed: bool, rows: Container[str]
 ) -> list[str]:
-    """[name, row, number] or [name, row, number, row, number]; or [] for a marker."""
+    """[name, row, number] or [name, row, number, row, number]; or [] for a marker.
+
+    The name is "" where the line continues the one above, or its vector has none.
+    """
     words = line.split()
     if "'" in line and "'MARKER'" in line.upper().split()[1:]:
         return []
@@ -109,7 +127,7 @@ def pair_fields(
             words = words[: next(starts, None)]
         if section != "COLUMNS" and len(words) in (2, 4):  # the vector has no name
             words.insert(0, "")
-    if len(words) not in (3, 5) or (section == "COLUMNS" and not words[0]):
+    if len(words) not in (3, 5):
         cause = f"expected a name and one or two pairs of a row and a number in {section}"
         raise FileError(f"{cause}, not {quote(' '.join(line.split()))}", number)
     return words

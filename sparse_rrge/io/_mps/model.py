@@ -83,6 +83,12 @@ def parse_mps(text: str, encoding: str = "utf-8") -> Model:
     sections = find_sections(lines)
     parsed = _parse_either_format(lines, sections)
     _report_undeclared(parsed)
+    if parsed.repeated:
+        doubt(
+            f"two values are given for one place in {listing(parsed.repeated)}; "
+            "the first is taken, but solvers differ, so presolve keeps such rows",
+            min(parsed.repeated.values()),
+        )
     names = [name for name, row in parsed.rows.items() if row != FREE_ROW]
     entries = parsed.entry_rows, parsed.entry_columns, parsed.entry_values
     matrix = from_entries((len(names), len(parsed.columns)), *map(np.array, entries))
@@ -93,13 +99,21 @@ def parse_mps(text: str, encoding: str = "utf-8") -> Model:
     for row, width in parsed.vectors["RANGES"].items():  # a range of 0 closes L and G rows too
         equal[row] = width == 0
     equal &= abs(rhs) < INFINITE_BOUND
-    referred = np.array([name in parsed.referred for name in names], dtype=bool)
+    needed = parsed.referred | parsed.repeated.keys()
+    needed |= _holding_first_vectors(parsed, {names[i] for i in np.flatnonzero(equal)} - needed)
+    referred = np.array([name in needed for name in names], dtype=bool)
 
     source = Source(
-        lines, sections, parsed.fixed, encoding, parsed.rows, parsed.declarations, parsed.referred
+        lines, sections, parsed.fixed, encoding, parsed.rows, parsed.declarations, needed
     )
     equalities, protected = np.flatnonzero(equal & ~referred), np.flatnonzero(equal & referred)
     return Model(matrix, names, list(parsed.columns), equalities, rhs, protected, source)
+
+
+def _holding_first_vectors(parsed: Parser, droppable: set[str]) -> set[str]:
+    """Rows that keep a first vector of RHS or RANGES from vanishing: the second would count."""
+    firsts = [next(iter(vectors.values())) for vectors in parsed.named.values() if len(vectors) > 1]
+    return {min(rows, key=parsed.rows.__getitem__) for rows in firsts if rows <= droppable}
 
 
 def _parse_either_format(lines: list[str], sections: list[Section]) -> Parser:
@@ -110,11 +124,11 @@ def _parse_either_format(lines: list[str], sections: list[Section]) -> Parser:
             readings.append(Parser(lines, sections, fixed))
         except FileError as error:
             errors.append(error)
-        if readings and not readings[-1].undeclared:
+        if readings and not readings[-1].oddities:
             break
     if not readings:
         raise max(errors, key=lambda error: error.line or 0)  # the reading that got further
-    return min(readings, key=lambda reading: len(reading.undeclared))
+    return min(readings, key=lambda reading: reading.oddities)
 
 
 def _report_undeclared(parsed: Parser) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 Method = Literal["auto", "sparse", "dense"]
 Backend = Literal["auto", "splu", "cholmod"]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-Preference = Literal["first"] | Sequence[int] | np.ndarray | None
+Scale = Literal["columns", "rows", "both"] | None
+Preference = Literal["first"] | Sequence[int | str] | np.ndarray | None
 
 
 def check_number(name: str, value: Any, least: float, strict: bool = False) -> float:
@@ -75,20 +76,6 @@ def check_rng(rng: Any) -> np.random.Generator:
         raise type(error)(f"rng must be a seed or a Generator: {error}") from None
 
 
-def check_preference(prefer: Any, size: int, noun: str) -> np.ndarray:
-    """The preferred rows or columns, in order."""
-    if isinstance(prefer, str):
-        if prefer != "first":
-            raise ValueError(f'prefer must be "first" or a list of indices, not {prefer!r:.40}')
-        return np.arange(size, dtype=np.intc)
-    order = np.asarray(prefer)
-    if order.ndim != 1 or (order.size and order.dtype.kind not in "iu"):
-        raise TypeError('prefer must be "first" or a list of integer indices')
-    outside = order[(order < 0) | (order >= size)]
-    if len(outside):
-        raise ValueError(f"prefer has {noun} {outside[0]}, out of range for {size} {noun}s")
-    order = order.astype(np.intc)
-    repeated = np.flatnonzero(np.bincount(order) > 1)
-    if len(repeated):
-        raise ValueError(f"prefer has {noun} {repeated[0]} repeated")
-    return order
+def check_rho(rho: Any) -> float:
+    """The bound on the coefficients, where there may be none."""
+    return math.inf if isinstance(rho, Real) and rho == math.inf else check_number("rho", rho, 1)

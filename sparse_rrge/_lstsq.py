@@ -4,16 +4,17 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparse_rrge._arguments import Backend, Method, Seed, check_choice
 from sparse_rrge._core import reveal
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import largest_entry, norm
 from sparse_rrge._core.solve import least_squares
-from sparse_rrge._input import as_csc, check_array
+from sparse_rrge._doubts import warn_of_doubts
+from sparse_rrge._input import check_array
 from sparse_rrge._problem import scale_array, scale_number, solving
 from sparse_rrge._records import LstsqResult
+from sparse_rrge._scaling import shifted
 
 
 def lstsq(
@@ -23,6 +24,7 @@ def lstsq(
     *,
     rtol: float | None = None,
     solution: Literal["minimum-norm", "basic"] = "minimum-norm",
+    scale: Literal["columns"] | None = None,
     method: Method = "auto",
     backend: Backend = "auto",
     workers: int | None = None,
@@ -39,6 +41,8 @@ def lstsq(
         One right-hand side, or one in each column.
     solution : "minimum-norm" or "basic"
         The shortest x, as NumPy's; or one that is zero outside an independent set of columns.
+    scale : "columns", optional
+        As in `matrix_rank`. x is in the caller's units, and "shortest" refers to the scaled ones.
     method, backend, workers, rng, progress
         As in `rrge`.
 
@@ -60,11 +64,14 @@ def lstsq(
     ([1.0, 1.0], 1, 2.0)
     """
     check_choice("solution", solution, ("minimum-norm", "basic"))
-    if sp.issparse(b):
-        b = as_csc(b, "b").toarray() if b.ndim == 2 else b.toarray()
-    b = check_array(b, "b").array
-    with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
-        matrix, exponent, tolerance, context, _ = problem
+    if scale is not None and not (isinstance(scale, str) and scale == "columns"):
+        raise ValueError(
+            f'scale must be "columns" or None, not {scale!r:.40}: '
+            "scaling the rows would change the residual that is minimized"
+        )
+    b = check_array(b, "b")
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        matrix, exponent, tolerance, context, *_ = problem
         m, n = matrix.shape
         if b.ndim not in (1, 2) or len(b) != m:
             raise ValueError(
@@ -81,13 +88,13 @@ def lstsq(
         parts = least_squares(revealed.basis, scaled.view(matrix.dtype), solution == "basic")
         x, residual = (part.view(scaled.dtype) for part in parts)
         lengths = np.empty(len(units))
+        shifts = 0 if problem.units is None else problem.units.columns
         for k, unit in enumerate(units):
-            scale_array(x[:, k], unit - exponent, in_place=True)
+            x[:, k] = shifted(x[:, k], unit - exponent + shifts)
             lengths[k] = scale_number(norm(residual[:, k].copy()), unit)
     if not np.isfinite(x).all():
         raise NumericalError("the solution is too large for a float")
-    if revealed.ambiguous:
-        problem.warn_of_doubt(revealed.basis.size)
+    warn_of_doubts(problem, revealed, 1, both_sides=False)
     if b.ndim == 1:
         return LstsqResult(x.reshape(n), revealed.basis.size, float(lengths[0]))
     return LstsqResult(x, revealed.basis.size, lengths)

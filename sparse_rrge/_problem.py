@@ -1,9 +1,9 @@
 """From checked arguments to what the core works on: a scaled matrix, a tolerance and a context."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -12,7 +12,6 @@ import scipy.sparse as sp
 from sparse_rrge import _arguments as check
 from sparse_rrge._core.basis import cholmod
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.matrix import (
     EPS,
     LEAST,
@@ -23,8 +22,9 @@ from sparse_rrge._core.matrix import (
     Tolerance,
     largest_entry,
 )
-from sparse_rrge._input import check_entries, check_matrix
+from sparse_rrge._input import Checked, Lines, check_entries, check_matrix
 from sparse_rrge._memory import require_memory
+from sparse_rrge._scaling import Units, column_squares, rescaled, scalings
 
 # "auto" takes the dense path up to this many cells, and from this share of nonzeros on.
 SMALL_CELLS, DENSE_SHARE = 40_000, 0.2
@@ -32,66 +32,101 @@ SMALL_CELLS, DENSE_SHARE = 40_000, 0.2
 DENSE_COPIES = 6
 # The default tolerance of single precision is at least this many of its rounding errors.
 STORAGE_ERRORS = 4
+METHODS, BACKENDS = get_args(check.Method), get_args(check.Backend)
 
 
 class Problem(NamedTuple):
-    """The caller's matrix is `matrix` times 2**exponent."""
+    """The caller's matrix, in the `units` that `scale` chose, is `matrix` times 2**exponent."""
 
     matrix: Matrix
     exponent: int
     tolerance: Tolerance
     context: Context
     given_tol: float | None
+    lines: tuple[Lines, Lines]
+    by_default: bool  # whether the tolerance is the default
+    precision: float
+    precisions: np.ndarray | None
+    units: Units | None = None
+    rivals: Iterator["Problem"] | None = None  # in other units, to fall back on; see `_relations`
 
     def tol(self) -> float:
-        """The tolerance in the caller's units."""
+        """The tolerance, as the caller would give it."""
         if self.given_tol is not None:
             return self.given_tol
         value = self.tolerance.value
         return scale_number(value, self.exponent) if value > LEAST else 0.0
 
-    def warn_of_doubt(self, rank: int, stacklevel: int = 3) -> None:
-        if self.tolerance.low < self.tolerance.noise:
-            cause = f"the tolerance {self.tol():.3g} is below the rounding errors of finding it"
-        else:
-            cause = f"a singular value lies within a factor 2 of the tolerance {self.tol():.3g}"
-        warnings.warn(
-            f"the rank {rank} is ambiguous: {cause}; choose a tolerance in a gap of the spectrum",
-            AmbiguousRankWarning,
-            stacklevel,
-        )
-
 
 @contextmanager
 def solving(
-    A: Any, tol: Any, rtol: Any, method: Any, backend: Any, workers: Any, rng: Any, progress: Any
+    A: Any,
+    tol: Any,
+    rtol: Any,
+    scale: Any,
+    method: Any,
+    backend: Any,
+    workers: Any,
+    rng: Any,
+    progress: Any,
 ) -> Iterator[Problem]:
     """Check the arguments that all functions share. The core runs inside this block."""
-    check.check_exclusive(tol=tol, rtol=rtol)
-    tol = None if tol is None else check.check_number("tol", tol, 0)
-    rtol = None if rtol is None else check.check_number("rtol", rtol, 0)
+    if tol is not None or rtol is not None:
+        check.check_exclusive(tol=tol, rtol=rtol)
+        tol = None if tol is None else check.check_number("tol", tol, 0)
+        rtol = None if rtol is None else check.check_number("rtol", rtol, 0)
+    if scale is not None:
+        check.check_choice("scale", scale, ("columns", "rows", "both"))
     _check_path(method, backend)
     context = Context(backend, check.check_workers(workers), check.check_rng(rng))
     progress = check.check_flag("progress", progress)
-    array, precision = check_matrix(A)
+    checked = check_matrix(A)
+    pose = partial(_pose, tol, rtol, "sparse" if backend != "auto" else method, context)
     with np.errstate(all="ignore"):
-        matrix, exponent = _scaled_matrix(array, "sparse" if backend != "auto" else method)
-        del array
-        if tol is not None or rtol is not None:
-            tolerance = Tolerance(matrix, scale_number(tol or 0.0, -exponent), rtol or 0.0)
+        if scale is None:
+            problem = pose(checked, None)
         else:
-            storage = STORAGE_ERRORS * precision * matrix.sizes.high
-            tolerance = Tolerance(matrix, storage, max(matrix.shape) * EPS)
+            problems = map(partial(pose, checked), scalings(checked.array, scale))
+            problem = next(problems)._replace(rivals=problems if scale == "both" else None)
+            del problems
+        del checked
         if progress:
             from tqdm import tqdm
 
             context.bar = tqdm(unit=" pivots", leave=False, delay=0)
         try:
-            yield Problem(matrix, exponent, tolerance, context, tol)
+            yield problem
         finally:
             if context.bar is not None:
                 context.bar.close()
                 context.bar = None
+
+
+def array_of(matrix: Matrix) -> Any:
+    """The core's matrix as an ndarray or a CSC array, for reading."""
+    return matrix.array if isinstance(matrix, DenseMatrix) else matrix.by_columns.to_scipy()
+
+
+def _pose(
+    tol: float | None,
+    rtol: float | None,
+    method: str,
+    context: Context,
+    checked: Checked,
+    units: Units | None,
+) -> Problem:
+    array, precision, lines, precisions = checked
+    matrix, exponent = scaled_matrix(array if units is None else rescaled(array, units), method)
+    if by_default := tol is None and rtol is None:
+        error = precision * matrix.sizes.high
+        if precisions is not None:  # only the coarse columns carry errors
+            error = min(error, math.sqrt(precisions**2 @ column_squares(array_of(matrix))))
+        tolerance = Tolerance(matrix, STORAGE_ERRORS * error, max(matrix.shape) * EPS)
+    else:
+        tolerance = Tolerance(matrix, scale_number(tol or 0.0, -exponent), rtol or 0.0)
+    return Problem(
+        matrix, exponent, tolerance, context, tol, lines, by_default, precision, precisions, units
+    )
 
 
 def scale_number(x: float, exponent: int) -> float:
@@ -110,8 +145,8 @@ def scale_array(x: np.ndarray, exponent: int, in_place: bool = False) -> np.ndar
 
 
 def _check_path(method: Any, backend: Any) -> None:
-    check.check_choice("method", method, get_args(check.Method))
-    check.check_choice("backend", backend, get_args(check.Backend))
+    check.check_choice("method", method, METHODS)
+    check.check_choice("backend", backend, BACKENDS)
     if method == "dense" and backend != "auto":
         raise ValueError(f'backend="{backend}" does not apply to method="dense", which uses LAPACK')
     if backend == "cholmod" and cholmod.library() is None:
@@ -121,7 +156,7 @@ def _check_path(method: Any, backend: Any) -> None:
         )
 
 
-def _scaled_matrix(array: Any, method: str) -> tuple[Matrix, int]:
+def scaled_matrix(array: Any, method: str) -> tuple[Matrix, int]:
     """The matrix with its largest entry in [0.5, 1), and the exponent that was taken out."""
     (m, n), sparse = array.shape, sp.issparse(array)
     exponent = math.frexp(largest_entry(array.data if sparse else array))[1]

@@ -5,14 +5,16 @@ from typing import Any, Literal
 import numpy as np
 
 from sparse_rrge import _arguments as check
-from sparse_rrge._arguments import Backend, Method, Seed
+from sparse_rrge._arguments import Backend, Method, Scale, Seed
 from sparse_rrge._core import reveal
 from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import in_range
 from sparse_rrge._core.select import BOTH
 from sparse_rrge._core.start import Start
-from sparse_rrge._problem import scale_number, solving
+from sparse_rrge._doubts import warn_of_rank
+from sparse_rrge._problem import Problem, scale_number, solving
+from sparse_rrge._relations import in_best_units
 from sparse_rrge._result import RRGEResult
 
 
@@ -21,6 +23,7 @@ def matrix_rank(
     tol: float | None = None,
     *,
     rtol: float | None = None,
+    scale: Scale = None,
     method: Method = "auto",
     backend: Backend = "auto",
     workers: int | None = None,
@@ -34,11 +37,15 @@ def matrix_rank(
 
     Parameters
     ----------
-    A : sparse array or matrix, array_like or DataFrame, shape (m, n)
-        Boolean, integer, real or complex. Never changed.
+    A : sparse array or matrix, array_like, DataFrame or labelled matrix, shape (m, n)
+        Boolean, integer, real or complex. Never changed. A labelled matrix is what
+        `io.read_labelled` returns.
     tol, rtol : float, optional
         The tolerance, absolute or as a share of the largest singular value σ₁. By default
         max(m, n)·eps·σ₁; for single precision, at least the size of its storage error.
+    scale : "columns", "rows" or "both", optional
+        These lines have arbitrary units, and are first scaled by powers of two. The rank and the
+        tolerance are those of the scaled matrix.
     method, backend, workers, rng, progress
         As in `rrge`.
 
@@ -48,11 +55,15 @@ def matrix_rank(
     >>> sr.matrix_rank([[1, 2, 0], [2, 4, 0], [0, 0, 5]])
     2
     """
-    with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
-        verdict = find_rank(problem.matrix, problem.tolerance, "crash", problem.context)
-    if verdict.ambiguous:
-        problem.warn_of_doubt(verdict.rank)
-    return verdict.rank
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        if problem.rivals is None:
+            verdict = find_rank(problem.matrix, problem.tolerance, "crash", problem.context)
+            rank, ambiguous = verdict.rank, verdict.ambiguous
+        else:
+            problem, revealed = in_best_units(problem, _unbounded)
+            rank, ambiguous = revealed.basis.size, revealed.ambiguous
+    warn_of_rank(problem, rank, ambiguous)
+    return int(rank)
 
 
 def rrge(
@@ -65,6 +76,7 @@ def rrge(
     rho: float = 2.0,
     maxvol: bool = True,
     start: Literal["crash", "logical"] | RRGEResult = "crash",
+    scale: Scale = None,
     method: Method = "auto",
     backend: Backend = "auto",
     workers: int | None = None,
@@ -79,8 +91,9 @@ def rrge(
 
     Parameters
     ----------
-    A, tol, rtol
-        As in `matrix_rank`.
+    A, tol, rtol, scale
+        As in `matrix_rank`. With `scale`, coefficients come back in the caller's units, and all
+        else belongs to the scaled matrix.
     beta : float, optional
         Run the paper's Algorithm 1 on [A, βI], without the singular-value check.
     rank : int, optional
@@ -126,18 +139,26 @@ def rrge(
     by_tolerance = beta is None and rank is None
     if not check.check_flag("maxvol", maxvol) and not by_tolerance:
         raise ValueError("maxvol=False excludes beta and rank, which are defined by maximum volume")
-    with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
-        matrix, exponent, tolerance, context, _ = problem
+
+    def ask(problem: Problem) -> reveal.Revealed:
+        matrix, exponent, tolerance, context, *_ = problem
         first = _start(start, matrix.shape, backend)
         if beta is not None:
             scaled = in_range(scale_number(beta, -exponent))
-            revealed = reveal.by_beta(matrix, scaled, context, rho, first)
-        elif rank is not None:
-            revealed = reveal.by_size(matrix, rank, tolerance, context, rho, first)
-        else:
-            blocks = BOTH if maxvol else ()
-            revealed = reveal.by_tolerance(matrix, tolerance, context, blocks, rho, first)
+            return reveal.by_beta(matrix, scaled, context, rho, first)
+        if rank is not None:
+            return reveal.by_size(matrix, rank, tolerance, context, rho, first)
+        return reveal.by_tolerance(matrix, tolerance, context, BOTH if maxvol else (), rho, first)
+
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        if problem.rivals is not None and not by_tolerance:
+            problem, _ = in_best_units(problem, _unbounded)  # those that show the rank best
+        problem, revealed = in_best_units(problem, ask)
     return RRGEResult(problem, revealed, rho, beta, by_tolerance)
+
+
+def _unbounded(problem: Problem) -> reveal.Revealed:
+    return reveal.by_tolerance(problem.matrix, problem.tolerance, problem.context)
 
 
 def _start(start: Any, shape: tuple[int, int], backend: str) -> Start:

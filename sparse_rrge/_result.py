@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._arguments import check_index
 from sparse_rrge._core.basis import Basis, SchurNorm, restore
 from sparse_rrge._core.evidence import estimate_gap
 from sparse_rrge._core.matrix import in_range
 from sparse_rrge._core.maxvolume import Bound, all_blocks, column_bounds
 from sparse_rrge._core.reveal import Revealed
-from sparse_rrge._core.solve import Coefficients
+from sparse_rrge._doubts import warn_of_small_lines
 from sparse_rrge._problem import Problem, scale_number
 from sparse_rrge._records import BlockBound, Certificate, Stats
+from sparse_rrge._relations import Relations
 from sparse_rrge._tableau import Tableau
 
 
@@ -133,32 +133,43 @@ class RRGEResult:
         """Rows and columns of A_B⁻¹ A_N on demand."""
         return Tableau(self._basis, self._scaled_beta)
 
-    def explain_row(self, i: int) -> tuple[np.ndarray, np.ndarray]:
+    def explain_row(self, i: int | str) -> tuple[np.ndarray, np.ndarray]:
         """``(indices, coefficients)`` with ``A[i] == coefficients @ A[indices]``.
 
-        Row i must be dependent; `indices` are among `rows`.
+        Row i, a position or a label, must be dependent; `indices` are among `rows`.
         """
-        return _explain(self._of_rows, i, "row")
+        return self._explain(0, i)
 
-    def explain_column(self, j: int) -> tuple[np.ndarray, np.ndarray]:
+    def explain_column(self, j: int | str) -> tuple[np.ndarray, np.ndarray]:
         """``(indices, coefficients)`` with ``A[:, j] == A[:, indices] @ coefficients``."""
-        return _explain(self._of_columns, j, "column")
+        return self._explain(1, j)
 
     def row_coefficients(self) -> sp.csr_array:
         """X = A21 A11⁻¹, with ``A[dependent_rows] == X @ A[rows]``."""
-        return self._of_rows.of(self._basis.other_rows).T
+        warn_of_small_lines(self._problem, 0, self.dependent_rows)
+        return self._of_rows.all().T
 
     def column_coefficients(self) -> sp.csc_array:
         """Y = A11⁻¹ A12, with ``A[:, dependent_cols] == A[:, cols] @ Y``."""
-        return self._of_columns.of(self._basis.other_cols)
+        warn_of_small_lines(self._problem, 1, self.dependent_cols)
+        return self._of_columns.all()
+
+    def _explain(self, axis: int, line: Any) -> tuple[np.ndarray, np.ndarray]:
+        position = self._problem.lines[axis].find(line)
+        explanation = self._relations(axis).explain(position)
+        warn_of_small_lines(self._problem, axis, np.array([position]))
+        return explanation
+
+    def _relations(self, axis: int) -> Relations:
+        return self._of_columns if axis else self._of_rows
 
     @cached_property
-    def _of_rows(self) -> Coefficients:
-        return Coefficients(self._basis.T)
+    def _of_rows(self) -> Relations:
+        return Relations(self._problem, self._basis, 0)
 
     @cached_property
-    def _of_columns(self) -> Coefficients:
-        return Coefficients(self._basis)
+    def _of_columns(self) -> Relations:
+        return Relations(self._problem, self._basis, 1)
 
     @cached_property
     def _scaled_beta(self) -> float:
@@ -176,12 +187,3 @@ class RRGEResult:
 
 
 WITH_FACTORS = ("_basis", "_of_rows", "_of_columns", "tableau")
-
-
-def _explain(coefficients: Coefficients, index: Any, noun: str) -> tuple[np.ndarray, np.ndarray]:
-    basis = coefficients.basis
-    index = check_index(noun, index, basis.matrix.shape[1])
-    if index not in basis.other_cols[np.searchsorted(basis.other_cols, index) :][:1]:
-        raise ValueError(f"{noun} {index} is independent: only a dependent one has an explanation")
-    column = coefficients.of(np.array([index], np.intc))
-    return coefficients.sorted_cols[column.indices], column.data

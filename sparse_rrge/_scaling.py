@@ -1,13 +1,14 @@
-"""Equilibration by powers of two, which changes no digit of an entry.
+"""Scaling by powers of two, which changes no digit of an entry.
 
-Two scalings are offered because each has matrices that defeat it. Dividing by the largest entries
+Where the units of one side are arbitrary, its lines get a length near 1. For both sides, two
+equilibrations are offered because each has matrices that defeat it. Dividing by the largest entries
 cannot undo bad column units: one large column makes all the rows that it meets look alike. The
 geometric scaling of Curtis and Reid undoes any units, but is led astray by negligible entries.
 Both start by cancelling the units of the rows.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -21,44 +22,104 @@ BALANCED_BITS = 0.05
 MAX_BALANCING_STEPS = 100
 
 
-class Scaled(NamedTuple):
-    """A scaled matrix with entries under 2. Its row i was multiplied by 2**row_exponents[i]."""
+class Units(NamedTuple):
+    """Entry (i, j) is multiplied by 2**(rows[i] + columns[j])."""
 
-    matrix: sp.csr_array
-    row_exponents: np.ndarray
+    rows: np.ndarray
+    columns: np.ndarray
 
 
-def equilibrations(A: sp.csr_array) -> Iterator[Scaled]:
-    """Yield both scalings of A, which stores no zeros, the more promising one first."""
-    sizes = np.abs(A.data)
-    if (sizes == 1).all():  # as in most network and assignment models
-        yield Scaled(A, np.zeros(A.shape[0], np.intc))
+def scalings(A: Any, scale: str) -> Iterator[Units]:
+    """The scalings that `scale` stands for, of an ndarray or a CSC or CSR array without zeros."""
+    rows, columns = (np.zeros(size, np.intc) for size in A.shape)
+    if scale == "both":
+        yield from equilibrations(sp.csr_array(A))
+    elif scale == "rows":
+        yield Units(_unit_lengths(A.T), columns)
+    else:
+        yield Units(rows, _unit_lengths(A))
+
+
+def rescaled(A: Any, units: Units) -> Any:
+    """A new ndarray, or a new array in the same compressed format."""
+    if not sp.issparse(A):
+        if units.rows.any() and units.columns.any():
+            return shifted(A, units.rows[:, None] + units.columns)
+        return shifted(A, units.rows[:, None] if units.rows.any() else units.columns)
+    major, minor = units if A.format == "csr" else units[::-1]
+    data = shifted(A.data, np.repeat(major, np.diff(A.indptr)) + minor[A.indices])
+    scaled = type(A)((data, A.indices.copy(), A.indptr.copy()), shape=A.shape)
+    if not data.all():
+        scaled.eliminate_zeros()
+    return scaled
+
+
+def shifted(x: np.ndarray, exponents: Any) -> np.ndarray:
+    """x * 2**exponents, real or complex. It may overflow or underflow, without a warning."""
+    with np.errstate(over="ignore", under="ignore"):
+        if x.dtype.kind != "c":
+            return np.ldexp(x, exponents)
+        out = np.empty_like(x)
+        out.real, out.imag = np.ldexp(x.real, exponents), np.ldexp(x.imag, exponents)
+        return out
+
+
+def column_squares(A: Any) -> np.ndarray:
+    """The squared length of each column of an ndarray, or of a CSC or CSR array."""
+    if not sp.issparse(A):
+        return np.einsum("ij,ij->j", A.conj(), A).real
+    squares = type(A)(((A.data.conj() * A.data).real, A.indices, A.indptr), shape=A.shape)
+    return np.ones(A.shape[0]) @ squares
+
+
+def equilibrations(A: sp.csr_array) -> Iterator[Units]:
+    """The scalings of both sides, the more promising first. They leave every entry under 2."""
+    A = sp.csr_array((_sizes(A.data), A.indices, A.indptr), shape=A.shape)
+    if (A.data == 1).all():  # as in most network and assignment models
+        yield Units(*(np.zeros(size, np.intc) for size in A.shape))
         return
-    logs = np.log2(sizes)
+    logs = np.log2(A.data)
     logs -= np.repeat(_row_maxima(A, logs), np.diff(A.indptr))
     wide = logs.min(initial=0) < -WIDE_ROW_BITS
-    for geometric in (wide, not wide):
-        shifts = _geometric_column_shifts(A, logs) if geometric else np.zeros(A.shape[1])
-        yield _scale(A, logs, shifts)
+    yield (first := _equilibrate(A, logs, wide))
+    second = _equilibrate(A, logs, not wide)
+    if not all(map(np.array_equal, first, second)):
+        yield second
 
 
-def _scale(A: sp.csr_array, logs: np.ndarray, shifts: np.ndarray) -> Scaled:
-    """Multiply column j by about 2**shifts[j], then bring each column's and row's maximum to 1."""
-    lengths = np.diff(A.indptr)
+def _unit_lengths(A: Any) -> np.ndarray:
+    """The exponents that bring each column's length within a factor √2 of 1."""
+    with np.errstate(all="ignore"):
+        squares, first = column_squares(A), np.zeros(A.shape[1], np.intc)
+        if not ((squares > 1e-280) & (squares < 1e280)).all():  # they may have left the range
+            first = -np.frexp(_column_maxima(A))[1]
+            squares = column_squares(rescaled(A, Units(np.zeros(A.shape[0], np.intc), first)))
+    return first - np.frexp(squares)[1] // 2
+
+
+def _column_maxima(A: Any) -> np.ndarray:
+    if not sp.issparse(A):
+        return _sizes(A).max(axis=0, initial=0)
+    by_columns = sp.csr_array(A.T)
+    return _row_maxima(by_columns, _sizes(by_columns.data))
+
+
+def _sizes(x: np.ndarray) -> np.ndarray:
+    """For a complex number its larger part, which cannot overflow."""
+    return np.maximum(np.abs(x.real), np.abs(x.imag)) if x.dtype.kind == "c" else np.abs(x)
+
+
+def _equilibrate(A: sp.csr_array, logs: np.ndarray, geometric: bool) -> Units:
+    """After the geometric scaling of the columns, or none, bring each line's maximum to 1."""
+    shifts = _geometric_column_shifts(A, logs) if geometric else np.zeros(A.shape[1])
     if shifts.any():
         logs = logs + shifts[A.indices]
-        logs -= np.repeat(_row_maxima(A, logs), lengths)
+        logs -= np.repeat(_row_maxima(A, logs), np.diff(A.indptr))
     maxima = np.full(A.shape[1], logs.min(initial=0))
     np.maximum.at(maxima, A.indices, logs)
-    column_exponents = np.rint(shifts - maxima).astype(np.intc)
-
-    mantissas, exponents = np.frexp(A.data)  # apart, so that nothing overflows on the way
-    exponents += column_exponents[A.indices]
-    row_exponents = 1 - _row_maxima(A, exponents)
-    exponents += np.repeat(row_exponents, lengths)
-    with np.errstate(under="ignore"):
-        data = np.ldexp(mantissas, exponents)
-    return Scaled(sp.csr_array((data, A.indices, A.indptr), shape=A.shape), row_exponents)
+    columns = np.rint(shifts - maxima).astype(np.intc)
+    # By exponents alone, so that nothing overflows on the way.
+    return Units(1 - _row_maxima(A, np.frexp(A.data)[1] + columns[A.indices]), columns)
 
 
 def _geometric_column_shifts(A: sp.csr_array, logs: np.ndarray) -> np.ndarray:

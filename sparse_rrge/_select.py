@@ -1,16 +1,69 @@
-"""`independent_rows` and `independent_columns`."""
+"""`select`, `independent_rows` and `independent_columns`."""
 
-import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from sparse_rrge._arguments import Backend, Method, Preference, Seed, check_preference
+from sparse_rrge._arguments import Backend, Method, Preference, Scale, Seed, check_choice, check_rho
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
-from sparse_rrge._core.errors import AmbiguousRankWarning
-from sparse_rrge._problem import solving
+from sparse_rrge._doubts import warn_of_doubts
+from sparse_rrge._input import take
+from sparse_rrge._problem import Problem, solving
+from sparse_rrge._relations import in_best_units
 from sparse_rrge._result import RRGEResult
+from sparse_rrge._selection import Selection
+
+# By axis, the block of the tableau that holds the coefficients of the dependent lines.
+BLOCKS = (Block.ROWS, Block.COLUMNS)
+
+
+def select(
+    A: Any,
+    lines: Literal["columns", "rows"] = "columns",
+    tol: float | None = None,
+    *,
+    rtol: float | None = None,
+    prefer: Preference = None,
+    scale: Scale = None,
+    method: Method = "auto",
+    backend: Backend = "auto",
+    workers: int | None = None,
+    rng: Seed = 0,
+    progress: bool = False,
+) -> Selection:
+    """Keep a largest independent set of columns or rows, and say what the others depend on.
+
+    Parameters
+    ----------
+    A, tol, rtol, scale
+        As in `matrix_rank`. The labels of a DataFrame, or of `io.read_labelled`, are kept.
+    lines : "columns" or "rows"
+    prefer : "first" or sequence of positions and labels, optional
+        As in `independent_rows`.
+    method, backend, workers, rng, progress
+        As in `rrge`.
+
+    Returns
+    -------
+    Selection
+        The lines `kept` and `dropped`, their labels, the `reduced` matrix, and `explain`.
+
+    Examples
+    --------
+    >>> import sparse_rrge as sr
+    >>> s = sr.select([[1, 1, 0], [1, 0, 1], [1, 0, 1]], "columns", prefer="first")
+    >>> s.kept.tolist(), s.reduced.shape
+    ([0, 1], (3, 2))
+    >>> print(s)
+    column[2] = column[0] - column[1]
+    """
+    check_choice("lines", lines, ("columns", "rows"))
+    axis = int(lines == "columns")
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        problem, revealed = choose(problem, axis, prefer)
+    result = RRGEResult(problem, revealed)
+    return Selection(result, axis, take(A, axis, result.cols if axis else result.rows))
 
 
 def independent_rows(
@@ -19,6 +72,8 @@ def independent_rows(
     *,
     rtol: float | None = None,
     prefer: Preference = None,
+    rho: float = 2.0,
+    scale: Scale = None,
     method: Method = "auto",
     backend: Backend = "auto",
     workers: int | None = None,
@@ -27,16 +82,18 @@ def independent_rows(
 ) -> np.ndarray:
     """The ascending indices of a largest independent set of rows.
 
-    Every other row is a combination of them, with coefficients of at most 2 unless `prefer` is
+    Every other row is a combination of them, with coefficients of at most `rho` unless `prefer` is
     given.
 
     Parameters
     ----------
-    A, tol, rtol
+    A, tol, rtol, scale
         As in `matrix_rank`.
-    prefer : "first" or sequence of int, optional
+    prefer : "first" or sequence of positions and labels, optional
         Rows in order of preference. Each is kept unless it depends on those kept before it. An
         `AmbiguousRankWarning` says if that forces a nearly dependent set.
+    rho : float
+        At least 1. It bounds the coefficients of the scaled matrix; `inf` makes no exchange.
     method, backend, workers, rng, progress
         As in `rrge`.
 
@@ -46,7 +103,9 @@ def independent_rows(
     >>> sr.independent_rows([[1, 0], [2, 0], [0, 1]], prefer=[1]).tolist()
     [1, 2]
     """
-    return select(A, "row", tol, rtol, prefer, method, backend, workers, rng, progress).rows
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        _, revealed = choose(problem, 0, prefer, rho)
+    return np.sort(revealed.basis.rows).astype(np.intp)
 
 
 def independent_columns(
@@ -55,6 +114,8 @@ def independent_columns(
     *,
     rtol: float | None = None,
     prefer: Preference = None,
+    rho: float = 2.0,
+    scale: Scale = None,
     method: Method = "auto",
     backend: Backend = "auto",
     workers: int | None = None,
@@ -71,32 +132,20 @@ def independent_columns(
     >>> sr.independent_columns([[1, 1, 0], [1, 0, 1], [1, 0, 1]], prefer="first").tolist()
     [0, 1]
     """
-    return select(A, "column", tol, rtol, prefer, method, backend, workers, rng, progress).cols
+    with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
+        _, revealed = choose(problem, 1, prefer, rho)
+    return np.sort(revealed.basis.cols).astype(np.intp)
 
 
-def select(
-    A: Any,
-    noun: str,
-    tol: float | None = None,
-    rtol: float | None = None,
-    prefer: Preference = None,
-    method: str = "auto",
-    backend: str = "auto",
-    workers: int | None = None,
-    rng: Seed = 0,
-    progress: bool = False,
-) -> RRGEResult:
-    """The result behind an independent set of "row" or "column"; the other side is not bounded."""
-    of_rows = noun == "row"
-    with solving(A, tol, rtol, method, backend, workers, rng, progress) as problem:
-        matrix, _, tolerance, context, _ = problem
-        size = matrix.shape[not of_rows]
-        order = None if prefer is None else check_preference(prefer, size, noun)
-        block = Block.ROWS if of_rows else Block.COLUMNS
-        revealed = reveal.by_preference(matrix, tolerance, context, block, order)
-    if revealed.ambiguous:
-        problem.warn_of_doubt(revealed.basis.size, stacklevel=4)
-    if revealed.forced:
-        message = f"the preferred order forces nearly dependent {noun}s; without it they are not"
-        warnings.warn(message, AmbiguousRankWarning, stacklevel=3)
-    return RRGEResult(problem, revealed)
+def choose(
+    problem: Problem, axis: int, prefer: Any, rho: Any = 2.0
+) -> tuple[Problem, reveal.Revealed]:
+    """The basis behind independent rows (axis 0) or columns. The other side is not bounded."""
+    order, rho = problem.lines[axis].preference(prefer), check_rho(rho)
+
+    def ask(p: Problem) -> reveal.Revealed:
+        return reveal.by_preference(p.matrix, p.tolerance, p.context, BLOCKS[axis], order, rho)
+
+    problem, revealed = in_best_units(problem, ask, axis)
+    warn_of_doubts(problem, revealed, axis)
+    return problem, revealed

@@ -1,11 +1,14 @@
-"""The door for matrices: whatever the caller passes becomes a checked copy in double precision."""
+"""Whatever the caller passes as a matrix becomes a checked copy in double precision."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._formats import checked_copy
+from sparse_rrge._input import containers, frames
+from sparse_rrge._input.formats import checked_copy
+from sparse_rrge._input.labels import Lines, entry_name
+from sparse_rrge._input.numbers import from_objects, precision, working_type
 from sparse_rrge._memory import require_memory
 
 # The kernels and splu index with 32 bits, and a few slots are kept for updates.
@@ -18,31 +21,16 @@ class Checked(NamedTuple):
     """Finite doubles: an ndarray that may be the caller's, or a canonical CSC or CSR copy."""
 
     array: Any
-    precision: float  # the eps of the caller's type, if that is coarser than double's; else 0
+    precision: float  # the eps of the caller's coarsest type, if coarser than double's; else 0
+    lines: tuple[Lines, Lines]  # the rows and the columns
+    precisions: np.ndarray | None = None  # that of each column, if they differ
 
 
 def check_matrix(A: Any, name: str = "A") -> Checked:
-    if _is_sparse_frame(A):
-        A = A.sparse.to_coo()
-    if not sp.issparse(A):
-        array, precision = check_array(A, name)
-        _check_shape(array.shape, name)
-        return Checked(array, precision)
-    _check_shape(A.shape, name)
-    dtype = _working_type(A.dtype, name)
-    copy = checked_copy(A, dtype, name)
-    copy.sum_duplicates()
-    if A.dtype == bool:
-        np.minimum(copy.data, 1, out=copy.data)  # True + True is True
-    if not np.isfinite(copy.data).all():
-        entries = copy.tocoo()
-        first = np.flatnonzero(~np.isfinite(entries.data))[0]
-        position = entries.row[first], entries.col[first]
-        raise ValueError(_not_finite(name, entries.data[first], position))
-    if not copy.data.all():
-        copy.eliminate_zeros()
-    check_entries(copy.nnz, name)
-    return Checked(copy, precision_of(A))
+    if type(A) is not np.ndarray and not sp.issparse(A):
+        return _check_container(A, name, containers.labels_of(A))
+    lines = _lines(A.shape, name, (None, None))
+    return Checked(_check_numbers(A, name, lines), precision(A.dtype), lines)
 
 
 def as_csc(A: Any, name: str = "A") -> sp.csc_array:
@@ -50,29 +38,27 @@ def as_csc(A: Any, name: str = "A") -> sp.csc_array:
     return sp.csc_array(check_matrix(A, name).array)
 
 
-def check_array(values: Any, name: str) -> Checked:
-    """A dense array of any dimension."""
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries; fill them first")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} is ragged: its rows differ in length") from None
-    precision = precision_of(values if _is_frame(values) else array)
-    if array.dtype == object:
-        array = _numbers(array, name, type(values).__name__)
-    with np.errstate(over="ignore"):
-        array = array.astype(_working_type(array.dtype, name), copy=False)
-    if not np.isfinite(array).all():
-        position = tuple(np.argwhere(~np.isfinite(array))[0])
-        raise ValueError(_not_finite(name, array[position], position))
-    return Checked(array, precision)
+def check_array(values: Any, name: str) -> np.ndarray:
+    """A dense array of finite doubles, of any dimension. It may be the caller's."""
+    if any(containers.is_instance(values, module, "Series") for module in ("pandas", "polars")):
+        return check_array(values.to_frame(), name)[:, 0]
+    if containers.is_pydata(values):
+        values = values.todense()
+    if sp.issparse(values) and values.ndim != 2:
+        values = values.toarray()
+    if sp.issparse(values) or containers.labels_of(values)[1] is not None:
+        array = check_matrix(values, name).array
+        return array.toarray() if sp.issparse(array) else array
+    return _check_numbers(_as_ndarray(values, name), name, ())
 
 
 def precision_of(values: Any) -> float:
     """The eps of an array's type, or a DataFrame's coarsest, if coarser than double's; else 0."""
-    dtypes = values.dtypes if _is_frame(values) else [getattr(values, "dtype", None)]
-    return max(map(_precision, dtypes), default=0.0)
+    if containers.is_labelled(values):
+        return precision_of(values.matrix)
+    is_frame = hasattr(values, "columns") and hasattr(values, "dtypes")
+    dtypes = set(values.dtypes) if is_frame else [getattr(values, "dtype", None)]
+    return max(map(precision, dtypes), default=0.0)
 
 
 def check_entries(count: int, name: str) -> None:
@@ -80,61 +66,88 @@ def check_entries(count: int, name: str) -> None:
         raise ValueError(f"{name} has {count} nonzeros; the most that can be indexed is {MOST}")
 
 
-def _check_shape(shape: tuple[int, ...], name: str) -> None:
+def _check_container(A: Any, name: str, labels: tuple[Any, Any]) -> Checked:
+    if containers.is_labelled(A):
+        A = A.matrix
+    if containers.is_pandas(A) or containers.is_polars(A):
+        lines = _lines(A.shape, name, labels)
+        with np.errstate(over="ignore"):
+            array = _check_numbers(frames.convert(A, name, lines), name, lines, "missing or NaN")
+        dtypes = list(A.dtypes)
+        known = {dtype: precision(dtype) for dtype in set(dtypes)}
+        mixed = len(set(known.values())) > 1
+        each = np.array([known[dtype] for dtype in dtypes]) if mixed else None
+        return Checked(array, max(known.values(), default=0.0), lines, each)
+    if containers.is_instance(A, "polars", "LazyFrame"):
+        raise TypeError(f"{name} is a LazyFrame; pass {name}.collect()")
+    if containers.is_pydata(A):
+        A = _from_pydata(A, name)
+    array = A if sp.issparse(A) else _as_ndarray(A, name)
+    lines = _lines(array.shape, name, labels)
+    coarsest = max(precision_of(A), precision(array.dtype))
+    return Checked(_check_numbers(array, name, lines), coarsest, lines)
+
+
+def _from_pydata(A: Any, name: str) -> Any:
+    _lines(A.shape, name, (None, None))
+    if A.fill_value != 0:
+        require_memory(A.size * A.dtype.itemsize, f"{name}, whose fill value is not zero,")
+        return A.todense()
+    return (A if hasattr(A, "to_scipy_sparse") else A.asformat("coo")).to_scipy_sparse()
+
+
+def _as_ndarray(values: Any, name: str) -> np.ndarray:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; fill them first")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: its rows differ in length") from None
+    if array.dtype != object:
+        working_type(array.dtype, name)
+    elif array.ndim == 0:
+        raise TypeError(f"{name} must be an array of numbers, not {type(values).__name__}")
+    return array
+
+
+def _lines(shape: tuple[int, ...], name: str, labels: tuple[Any, Any]) -> tuple[Lines, Lines]:
     if len(shape) != 2:
         raise ValueError(f"{name} must have 2 dimensions, not {len(shape)} (shape {shape})")
-    m, n = map(int, shape)
+    m, n = int(shape[0]), int(shape[1])
     if m + n > MOST:
         raise ValueError(f"{name} is {m} x {n}; rows and columns may number {MOST} together")
     require_memory(BYTES_PER_LINE * (m + n), f"a {m} x {n} matrix")
+    lines = Lines("row", m, labels[0]), Lines("column", n, labels[1])
+    for side in lines:
+        if side.labels is not None and len(side.labels) != side.size:
+            raise ValueError(f"{name} has {side.size} {side.noun}s, but {len(side.labels)} labels")
+    return lines
 
 
-def _is_frame(A: Any) -> bool:
-    return hasattr(A, "columns") and hasattr(A, "dtypes")
-
-
-def _is_sparse_frame(A: Any) -> bool:
-    """Whether A is a DataFrame of sparse columns that leave out zeros."""
-    if not (_is_frame(A) and len(A.columns)):
-        return False
-    fills = [getattr(dtype, "fill_value", None) for dtype in A.dtypes]
-    return all(isinstance(fill, int | float | np.number) and fill == 0 for fill in fills)
-
-
-def _working_type(dtype: np.dtype, name: str) -> type:
-    if dtype.kind not in "biufc":
-        held = "text" if dtype.kind in "SUT" else f"values of type {dtype}"
-        raise TypeError(f"{name} must hold numbers, not {held}")
-    return complex if dtype.kind == "c" else float
-
-
-def _precision(dtype: Any) -> float:
-    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))  # pandas's own types
-    if not (isinstance(dtype, np.dtype) and dtype.kind in "fc"):
-        return 0.0
-    eps = float(np.finfo(dtype).eps)
-    return eps if eps > np.finfo(float).eps else 0.0
-
-
-def _numbers(array: np.ndarray, name: str, given: str) -> np.ndarray:
-    """An array of Python objects as real or complex numbers. Text is never parsed."""
-    if array.ndim == 0:
-        raise TypeError(f"{name} must be an array of numbers, not {given}")
-    numbers = np.empty(array.shape, complex)
-    for position, value in np.ndenumerate(array):
-        try:
-            if isinstance(value, str | bytes):
-                raise TypeError
-            numbers[position] = complex(value)
-        except (TypeError, ValueError, OverflowError):
-            where = ", ".join(map(str, position))
-            raise TypeError(
-                f"{name} must hold numbers within the range of a float, but {name}[{where}] is "
-                f"{value!r:.40}"
-            ) from None
-    return numbers if numbers.imag.any() else numbers.real
-
-
-def _not_finite(name: str, value: complex, position: tuple[Any, ...]) -> str:
-    kind = "NaN" if np.isnan(value) else "infinite"
-    return f"{name}[{', '.join(map(str, position))}] is {kind}; every entry must be finite"
+def _check_numbers(A: Any, name: str, lines: tuple[Lines, ...], nan: str = "NaN") -> Any:
+    """Finite doubles, from an ndarray or any of SciPy's formats."""
+    if isinstance(A, np.ndarray):
+        if A.dtype != float:
+            if A.dtype == object:
+                A = from_objects(A, name, lambda position: entry_name(name, position, lines))
+            with np.errstate(over="ignore"):
+                A = A.astype(working_type(A.dtype, name), copy=False)
+        if np.isfinite(A).all():
+            return A
+        position = tuple(np.argwhere(~np.isfinite(A))[0])
+        value = A[position]
+    else:
+        copy = checked_copy(A, working_type(A.dtype, name), name)
+        copy.sum_duplicates()
+        if A.dtype == bool:
+            np.minimum(copy.data, 1, out=copy.data)  # True + True is True
+        if np.isfinite(copy.data).all():
+            if not copy.data.all():
+                copy.eliminate_zeros()
+            check_entries(len(copy.data), name)
+            return copy
+        entries = copy.tocoo()
+        first = np.flatnonzero(~np.isfinite(entries.data))[0]
+        position, value = (entries.row[first], entries.col[first]), entries.data[first]
+    kind = nan if np.isnan(value) else "infinite"
+    raise ValueError(f"{entry_name(name, position, lines)} is {kind}; every entry must be finite")

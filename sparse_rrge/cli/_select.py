@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._select import select
+from sparse_rrge import select
 from sparse_rrge.cli._names import Names
 from sparse_rrge.cli._options import (
     add_common_options,
@@ -47,11 +47,10 @@ def run(arguments: argparse.Namespace) -> Report:
     A, rows, columns = read_matrix_file(arguments)
     names = rows if arguments.rows else columns
     prefer = names.preference(arguments.prefer)
-    basis = select(A, names.noun, prefer=prefer, **rank_options(arguments))
-    if arguments.rows:
-        kept, others, coefficients = basis.rows, basis.dependent_rows, basis.row_coefficients
-    else:
-        kept, others, coefficients = basis.cols, basis.dependent_cols, basis.column_coefficients
+    basis = select(
+        A, "rows" if arguments.rows else "columns", prefer=prefer, **rank_options(arguments)
+    )
+    kept, others, coefficients = basis.kept, basis.dropped, basis.coefficients
     # Before anything is written: a failure here must leave OUT as it was.
     explanations = _explanations(coefficients(), kept, others) if arguments.explain else []
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from sparse_rrge import select
 from sparse_rrge._input import precision_of
-from sparse_rrge._select import select
+from sparse_rrge._scaling import equilibrations, rescaled
 from sparse_rrge.lp._equations import coefficient_rows, right_hand_side, take_entries, take_rows
 from sparse_rrge.lp._reduction import Reduction
 from sparse_rrge.lp._relations import Relations
-from sparse_rrge.lp._scaling import equilibrations
 
 # Terms that cancel to ten digits count as cancelling: the twelve characters of an MPS field hold
 # no more. Totals of a few billion that are out by one are still told apart.
@@ -28,8 +28,8 @@ def remove_redundant_rows(
     rtol: float | None = None,
     rhs_rtol: float | None = None,
     prefer: Any = None,
-    method: str = "auto",
-    backend: str = "auto",
+    method: Any = "auto",
+    backend: Any = "auto",
     workers: int | None = None,
     rng: Any = 0,
     progress: bool = False,
@@ -78,10 +78,11 @@ def remove_redundant_rows(
     # No scaling makes dependent rows look independent, but a poor one can do the reverse. Then the
     # relations fail in the columns that it made small, and the other scaling gets its turn.
     candidates = []
-    for scaled, row_exponents in equilibrations(A):
+    for units in equilibrations(A):
+        scaled, row_exponents = rescaled(A, units), units.rows
         basis = select(
             scaled.astype(np.float32) if single else scaled,  # for the default tolerance
-            "row",
+            "rows",
             tol,
             rtol=rtol,
             prefer=prefer,

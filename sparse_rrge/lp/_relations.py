@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge import RRGEResult
+from sparse_rrge import Selection
 
 # The error allowed in a computed coefficient, relative to the largest of its relation: some
 # thousands of rounding errors. It matters where a coefficient that should be zero meets the only
@@ -32,11 +32,11 @@ class Relations:
     row_exponents: np.ndarray
 
     @classmethod
-    def from_basis(cls, basis: RRGEResult, row_exponents: np.ndarray) -> "Relations":
-        rows = basis.dependent_rows
-        shape = (len(rows), basis.shape[0])
-        C = basis.row_coefficients()
-        combinations = sp.csr_array((C.data, basis.rows[C.indices], C.indptr), shape=shape)
+    def from_basis(cls, basis: Selection, row_exponents: np.ndarray) -> "Relations":
+        rows = basis.dropped
+        shape = (len(rows), len(row_exponents))
+        C = basis.coefficients()
+        combinations = sp.csr_array((C.data, basis.kept[C.indices], C.indptr), shape=shape)
         own = sp.csr_array((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=shape)
         vectors = combinations - own
         vectors.sort_indices()

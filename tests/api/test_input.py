@@ -78,7 +78,7 @@ def test_repeated_entries_do_not_overflow_their_type():
         ([[10**400]], TypeError, "range of a float"),
         ([[1, 2], [3]], ValueError, "ragged"),
         (np.ma.masked_equal(A, 0), ValueError, "masked"),
-        (pd.DataFrame({"x": [1], "y": ["2"]}), TypeError, r"A\[0, 1\] is '2'"),
+        (pd.DataFrame({"x": [1], "y": ["2"]}), TypeError, r"1\] \(column 'y'\) is '2'"),
         (sp.coo_array((2**31, 5)), ValueError, "rows and columns may number"),
     ],
 )

@@ -5,7 +5,6 @@ from oracle import first_independent, low_rank
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._select import select
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
@@ -71,6 +70,6 @@ def test_a_bad_preference_is_named(prefer, error, cause):
 
 def test_a_column_that_is_wanted_soon_does_not_leave_the_basis():
     A = sp.diags_array([1.0, -2, 1], offsets=[0, 1, 2], shape=(3000, 3002))
-    f = select(A, "column", prefer="first")
+    f = sr.select(A, "columns", prefer="first")._result
     assert f.cols.tolist() == list(range(3000))
     assert f.stats.pivots < 50

@@ -1,0 +1,140 @@
+"""The warnings: an answer that owes more to the tolerance, the units or the order than to A."""
+
+import inspect
+import os
+import warnings
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparse_rrge._core import reveal
+from sparse_rrge._core.basis import Basis, gaussian
+from sparse_rrge._core.errors import AmbiguousRankWarning
+from sparse_rrge._core.matrix import EPS, SparseMatrix, Tolerance, norm
+from sparse_rrge._problem import Problem, array_of, scale_number, scaled_matrix
+from sparse_rrge._scaling import column_squares
+
+PACKAGE = os.path.dirname(__file__) + os.sep
+# A line does not follow from the others if a random null vector leaves this share of its length.
+VIOLATED = 1e-6
+
+
+class ScaleWarning(AmbiguousRankWarning):
+    """A row or column may count as zero only for being small beside the others. See `scale`."""
+
+    __module__ = "sparse_rrge"
+
+
+def warn_of_rank(problem: Problem, rank: int, ambiguous: bool) -> bool:
+    """The doubts about the rank itself. Returns whether the units were blamed."""
+    if ambiguous:
+        if problem.tolerance.low < problem.tolerance.noise:
+            cause = f"the tolerance {problem.tol():.3g} is below the rounding errors of finding it"
+        else:
+            cause = f"a singular value lies within a factor 2 of the tolerance {problem.tol():.3g}"
+        _warn(f"the rank {rank} is ambiguous: {cause}; choose a tolerance in a gap of the spectrum")
+    if problem.precisions is None or not problem.by_default or rank == min(problem.matrix.shape):
+        return False
+    with np.errstate(all="ignore"):
+        return _warn_of_coarse_columns(problem, problem.precisions)
+
+
+def warn_of_doubts(
+    problem: Problem, revealed: reveal.Revealed, axis: int, both_sides: bool = True
+) -> None:
+    """All doubts about a choice of rows (axis 0) or columns."""
+    basis = revealed.basis if axis else revealed.basis.T
+    told = warn_of_rank(problem, basis.size, revealed.ambiguous)
+    told = told or warn_of_small_lines(problem, axis, basis.other_cols)
+    if both_sides and not told and basis.size < min(basis.matrix.shape):
+        warn_of_small_lines(problem, 1 - axis, basis.other_rows, basis)
+    if revealed.forced:
+        noun = problem.lines[axis].noun
+        _warn(f"the preferred order forces nearly dependent {noun}s; without it they are not")
+
+
+def warn_of_small_lines(
+    problem: Problem, axis: int, lines: np.ndarray, crosswise: Basis | None = None
+) -> bool:
+    """Warn if one of these dependent lines is under the tolerance, and yet no rounding residue.
+
+    With `crosswise`, a basis whose rows they are, only those count that its null vectors violate.
+    """
+    if problem.units is not None or not problem.by_default or len(lines) == 0:
+        return False
+    matrix, tolerance = problem.matrix if axis else problem.matrix.T, problem.tolerance
+    with np.errstate(all="ignore"):
+        if isinstance(matrix, SparseMatrix):
+            largest = matrix.largest[0][lines]
+            lines = lines[(largest > 0) & (largest < tolerance.high)]
+            if len(lines) == 0:
+                return False
+        part = array_of(matrix)[:, lines]
+        lengths = np.sqrt(column_squares(part))
+        small = (lengths > 0) & (lengths < tolerance.high)
+        if not small.any():
+            return False
+        # A constant or a dummy is no residue, however large the rest is.
+        ones = (abs(part) == scale_number(1.0, -problem.exponent)).sum(axis=0)
+        dummy = ones == (part != 0).sum(axis=0)
+        small &= (lengths < tolerance.value) & (dummy | (lengths > EPS * _sigma(problem)))
+        if crosswise is not None and small.any():
+            x = crosswise.null_vectors(gaussian(len(crosswise.other_cols), 1, crosswise))
+            small &= abs(part.T @ x[:, 0]) > VIOLATED * lengths * norm(x) / np.sqrt(len(x))
+    if not small.any():
+        return False
+    side, first, more = problem.lines[axis], small.argmax(), np.count_nonzero(small) - 1
+    _warn(
+        f"{side.name(lines[first])}{f' (and {more} more)' if more else ''} may count as zero only "
+        f"for being small: its length {scale_number(lengths[first], problem.exponent):.3g} is "
+        f"under the tolerance {problem.tol():.3g}, which follows the largest entries; if the "
+        f'{side.noun}s have arbitrary units, use scale="{side.noun}s"',
+        ScaleWarning,
+    )
+    return True
+
+
+def _sigma(problem: Problem) -> float:
+    """σ₁, from the default tolerance where that follows it, and else a lower bound."""
+    matrix, tolerance = problem.matrix, problem.tolerance
+    follows = tolerance.value > tolerance.absolute
+    return tolerance.value / tolerance.relative if follows else matrix.sizes.low
+
+
+def _warn_of_coarse_columns(problem: Problem, precisions: np.ndarray) -> bool:
+    """Warn if the errors of a frame's coarse columns hide the independence of its exact ones."""
+    tolerance, exact = problem.tolerance, np.flatnonzero(precisions == 0)
+    if len(exact) == 0 or tolerance.value > tolerance.absolute:
+        return False
+    whole = array_of(problem.matrix)
+    matrix, exponent = scaled_matrix(whole[:, exact], "sparse" if sp.issparse(whole) else "dense")
+
+    def basis(absolute: float, relative: float) -> Basis:
+        limit = Tolerance(matrix, absolute, relative)
+        return reveal.by_tolerance(matrix, limit, problem.context).basis
+
+    coarse = basis(scale_number(tolerance.value, -exponent), 0.0)
+    if coarse.size == min(matrix.shape):
+        return False
+    fine = basis(0.0, tolerance.relative)
+    if (count := fine.size - coarse.size) <= 0:
+        return False
+    lost = np.setdiff1d(fine.cols, coarse.cols)
+    columns, culprit = problem.lines[1], (precisions**2 * column_squares(whole)).argmax()
+    remedy = 'use scale="columns", or ' if problem.units is None else ""
+    _warn(
+        f"{columns.name(int(culprit))} is held in less than double precision, which raises the "
+        f"tolerance to {problem.tol():.3g}, and under it {count} of the exact columns, such as "
+        f"{columns.name(exact[lost[0]])}, count as dependent; {remedy}convert it to double if its "
+        "values are exact",
+        ScaleWarning,
+    )
+    return True
+
+
+def _warn(message: str, category: type[Warning] = AmbiguousRankWarning) -> None:
+    """At the first line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, level)

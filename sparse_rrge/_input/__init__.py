@@ -1,0 +1,23 @@
+"""The door for matrices: any container becomes checked numbers, and the names of their lines."""
+
+from sparse_rrge._input.labels import Lines
+from sparse_rrge._input.matrices import (
+    Checked,
+    as_csc,
+    check_array,
+    check_entries,
+    check_matrix,
+    precision_of,
+)
+from sparse_rrge._input.take import take
+
+__all__ = [
+    "Checked",
+    "Lines",
+    "as_csc",
+    "check_array",
+    "check_entries",
+    "check_matrix",
+    "precision_of",
+    "take",
+]

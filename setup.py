@@ -15,6 +15,7 @@ KERNELS = Path("sparse_rrge", "_kernels")
 GENERATED = Path("build", "checked" if CHECKED else "cython")
 # Cython's memoryview code is compiled once, into this module, instead of into every kernel.
 RUNTIME = "sparse_rrge._kernels._runtime"
+JOBS = min(os.cpu_count() or 1, 8)
 
 if sys.platform == "win32":
     flags = []
@@ -34,14 +35,14 @@ def extension(name: str, source: Path) -> Extension:
     )
 
 
-GENERATED.mkdir(parents=True, exist_ok=True)
-kernels = [
-    extension(f"sparse_rrge._kernels.{source.stem}", source)
-    for source in sorted(KERNELS.glob("*.pyx"))
-]
-setup(
-    ext_modules=cythonize(
-        [*kernels, extension(RUNTIME, GENERATED / "_runtime.c")],
+def translate(processes: int) -> list[Extension]:
+    GENERATED.mkdir(parents=True, exist_ok=True)
+    # The longest come first, so that no core is left waiting for one of them at the end.
+    sources = sorted(KERNELS.glob("*.pyx"), key=lambda source: -source.stat().st_size)
+    kernels = [extension(f"sparse_rrge._kernels.{source.stem}", source) for source in sources]
+    return cythonize(
+        [extension(RUNTIME, GENERATED / "_runtime.c"), *kernels],
+        nthreads=processes,
         build_dir=str(GENERATED),
         shared_utility_qualified_name=RUNTIME,
         compiler_directives={
@@ -52,6 +53,12 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+    )
+
+
+if __name__ == "__main__":  # Cython's processes may import this file
+    try:
+        extensions = translate(JOBS)
+    except (NotImplementedError, OSError):  # a sandbox without semaphores has no process pools
+        extensions = translate(0)
+    setup(ext_modules=extensions, options={"build_ext": {"parallel": JOBS}})

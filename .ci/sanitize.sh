@@ -1,12 +1,8 @@
 #!/bin/sh
 # Run the tests on kernels built with bounds checks and AddressSanitizer. Needs GCC on Linux.
-# It works on a copy, so the ordinary build stays as it is. Arguments go to pytest.
-set -eu
-cd "$(dirname "$0")/.."
-copy=$(mktemp -d)
-trap 'rm -rf "$copy"' EXIT
-git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "$copy"
-cd "$copy"
+# Arguments go to pytest.
+. "$(dirname "$0")/common.sh"
+enter_copy
 python3 -m venv .venv
 SPARSE_RRGE_CHECKED=1 .venv/bin/pip install -q -e ".[test]"
 

@@ -1,17 +1,22 @@
 /* Loops over LINE_WIDTH real vectors side by side, which gain from wide instructions.
  *
  * Where the loader can choose, it takes the AVX2 version. That has no fused multiply-add, so both
- * versions round alike. */
+ * versions round alike. -DSPARSE_RRGE_PLAIN gives the code that a compiler without GCC's
+ * extensions gets. */
 
 #define LINE_WIDTH 16
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#if defined(__GNUC__) && !defined(SPARSE_RRGE_PLAIN)
+#define VECTOR_TYPES
+#endif
+
+#if defined(VECTOR_TYPES) && defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define CLONED __attribute__((target_clones("avx2", "default"), unused))
 #else
 #define CLONED
 #endif
 
-#ifdef __GNUC__
+#ifdef VECTOR_TYPES
 typedef double pack __attribute__((vector_size(32), aligned(8), may_alias));
 #else
 typedef double pack;

@@ -1,4 +1,8 @@
-"""Repeat the experiment of the paper's section 6, and write paper.md's tables and its figure."""
+"""Repeat the experiment of the paper's section 6, and write paper.md's tables and its figure.
+
+The matrices are not part of the package. The paper took its own from the SJSU Singular Matrix
+Database, and most of ours are from the SuiteSparse Matrix Collection: see "Data" in docs/paper.md.
+"""
 
 import argparse
 import os

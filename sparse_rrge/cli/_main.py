@@ -10,7 +10,9 @@ from typing import NoReturn, TextIO
 import sparse_rrge as sr
 from sparse_rrge.cli import _null, _presolve, _rank, _select
 from sparse_rrge.cli._report import Status
-from sparse_rrge.io._errors import printable
+from sparse_rrge.io._errors import PrecisionDoubt, printable
+from sparse_rrge.io._output import save
+from sparse_rrge.io._source import STANDARD_STREAM
 
 PROGRAM = "sparse-rrge"
 COMMANDS = {"rank": _rank, "select": _select, "null": _null, "presolve": _presolve}
@@ -61,14 +63,23 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> Status:
+    piped = getattr(arguments, "output", None) == STANDARD_STREAM
+    if piped and arguments.json:
+        raise ValueError("--json and '-o -' both need standard output; write to a file")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("always", sr.AmbiguousRankWarning)
+        if (arguments.tol, arguments.rtol) != (None, None):
+            warnings.simplefilter("ignore", PrecisionDoubt)
         report = arguments.run(arguments)
     notes = list(dict.fromkeys([*report.warnings, *(str(note.message) for note in caught)]))
+    if report.file and not piped:
+        save(*report.file)
     try:
+        if report.file and piped:
+            sys.stdout.buffer.write(report.file[1])
         for line in [report.as_json(notes)] if arguments.json else map(printable, report.lines):
-            _write(sys.stdout, line)
+            _write(sys.stderr if piped else sys.stdout, line)
         sys.stdout.flush()
     except OSError as error:
         _discard_standard_output()

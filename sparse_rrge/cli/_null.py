@@ -16,8 +16,8 @@ from sparse_rrge.cli._options import (
     rank_options,
     read_matrix_file,
 )
-from sparse_rrge.cli._report import Report, count
-from sparse_rrge.io._write import check_output, write_matrix
+from sparse_rrge.cli._report import Report, count, destination
+from sparse_rrge.io._write import check_output, encode_matrix
 
 SUMMARY = "print a sparse basis of the null space, or write it"
 
@@ -27,7 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--left", action="store_true", help="the left null space: relations among the rows"
     )
     parser.add_argument(
-        "-o", "--output", metavar="OUT", help="write the basis to this file, one vector a column"
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write the basis, one vector a column, to this file, or - for standard output",
     )
     add_common_options(parser)
     add_matrix_file(parser)
@@ -50,10 +53,10 @@ def run(arguments: argparse.Namespace) -> Report:
     }
     if arguments.output is None:
         fields["vectors"] = (names.combination(*vector) for vector in _vectors(basis))
-    else:
-        headings = None if names.labels is None else [f"null{k}" for k in range(dimension)]
-        write_matrix(arguments.output, basis, names.labels, headings)
-    return Report(_lines(basis, names, arguments), fields)
+        return Report(_lines(basis, names, arguments), fields)
+    headings = None if names.labels is None else [f"null{k}" for k in range(dimension)]
+    data = encode_matrix(arguments.output, basis, names.labels, headings)
+    return Report(_lines(basis, names, arguments), fields, file=(arguments.output, data))
 
 
 def _lines(basis: sp.csc_array, names: Names, arguments: argparse.Namespace) -> Iterator[str]:
@@ -63,7 +66,7 @@ def _lines(basis: sp.csc_array, names: Names, arguments: argparse.Namespace) -> 
         yield space
         yield (
             f"wrote a {length} x {dimension} basis with {count(basis.nnz, 'nonzero')} "
-            f"to {arguments.output}"
+            f"to {destination(arguments.output)}"
         )
         return
     yield f"{space}{names.index_note()}:" if dimension else space

@@ -28,17 +28,22 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
 
 def add_matrix_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a Matrix Market, CSV, TSV, MPS, .npz, .npy or .mat file"
+        "file",
+        metavar="FILE",
+        help="a Matrix Market, CSV, TSV, SMS, Rutherford-Boeing, MPS, LP, .npz, .npy, .mat, .xlsx "
+        "or Parquet file, or - for standard input",
     )
     group = parser.add_argument_group("reading FILE", "Each is detected unless it is given.")
-    group.add_argument("--format", help="the file's format, such as mtx, csv or mps")
+    group.add_argument("--format", help="the file's format, such as csv or triplets")
     group.add_argument("--encoding", help="the encoding of a text file, such as cp1252")
     group.add_argument("--delimiter", help="what separates the cells of a table (\\t for a tab)")
     group.add_argument("--decimal", help="the decimal mark of a table: . or ,")
     switch = argparse.BooleanOptionalAction
     group.add_argument("--header", action=switch, help="whether a table has column labels")
     group.add_argument("--row-labels", action=switch, help="whether a table has row labels")
-    group.add_argument("--variable", help="which matrix to take from a file that holds several")
+    group.add_argument(
+        "--variable", help="which matrix or sheet to take from a file that holds several"
+    )
 
 
 def read_matrix_file(arguments: argparse.Namespace) -> tuple[sp.sparray, Names, Names]:

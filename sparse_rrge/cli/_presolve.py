@@ -14,10 +14,12 @@ from sparse_rrge.cli._options import (
     rank_options,
     tolerance,
 )
-from sparse_rrge.cli._report import Report, Status, count
-from sparse_rrge.io._mps import Model, check_model_output, read_mps, write_without
+from sparse_rrge.cli._report import Report, Status, count, destination
+from sparse_rrge.io._models import check_copy_name, copy_without, read_model
+from sparse_rrge.io._output import check_destination
+from sparse_rrge.io._types import Model
 
-SUMMARY = "find the redundant equality rows of an MPS model, and write a copy without them"
+SUMMARY = "find the redundant equality rows of an MPS or LP model, and write a copy without them"
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,12 @@ class Dependency:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="IN", help="an MPS file, fixed or free, maybe compressed")
+    parser.add_argument("file", metavar="IN", help="an MPS or LP file, or - for standard input")
     parser.add_argument(
         "-o",
         "--output",
         metavar="OUT",
-        help="write the reduced model to this file, which may be IN",
+        help="write the reduced model to this file, which may be IN, or - for standard output",
     )
     parser.add_argument(
         "--prefer",
@@ -55,8 +57,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Report:
     if arguments.output is not None:
-        check_model_output(arguments.output)
-    model = read_mps(arguments.file, encoding=arguments.encoding)
+        check_destination(arguments.output)
+    model = read_model(arguments.file, encoding=arguments.encoding)
+    if arguments.output is not None:
+        check_copy_name(arguments.output, model)
     names = Names("row", len(model.row_names), model.row_names)
     reduction = lp.remove_redundant_rows(
         model.matrix.tocsr()[model.equalities],
@@ -67,8 +71,10 @@ def run(arguments: argparse.Namespace) -> Report:
     )
     redundant = [_dependency(model, reduction, i) for i in reduction.dropped]
     contradictions = [_dependency(model, reduction, i) for i in reduction.contradictions]
+    file = None
     if arguments.output is not None:
-        write_without(model, model.equalities[reduction.dropped], arguments.output)
+        dropped = model.equalities[reduction.dropped]
+        file = arguments.output, copy_without(model, dropped, arguments.output)
 
     fields = {
         "shape": model.matrix.shape,
@@ -84,6 +90,7 @@ def run(arguments: argparse.Namespace) -> Report:
         _lines(model, names, redundant, contradictions, arguments.output),
         fields,
         status=Status.DONE if reduction.consistent else Status.INCONSISTENT,
+        file=file,
     )
 
 
@@ -129,7 +136,7 @@ def _lines(
     )
     if len(model.protected):
         others = count(len(model.protected), "other equality row")
-        yield f"{others} left alone, because of quadratic terms, indicators or the like"
+        yield f"{others} left alone, as lazy, quadratic, or otherwise more than linear equations"
     yield f"{count(len(redundant), 'redundant row')}:" if redundant else "no redundant rows"
     yield from map(equation, redundant)
     if contradictions:
@@ -138,4 +145,4 @@ def _lines(
         yield equation(d)
         yield f"    but its right-hand side is {d.rhs:.15g}, not {d.implied_rhs:.15g}"
     if output is not None:
-        yield f"wrote {count(m - len(redundant), 'row')} to {output}"
+        yield f"wrote {count(m - len(redundant), 'row')} to {destination(output)}"

@@ -1,6 +1,7 @@
 """`sparse-rrge rank`."""
 
 import argparse
+import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +19,7 @@ from sparse_rrge.cli._options import (
 )
 from sparse_rrge.cli._report import Report, count
 from sparse_rrge.io._errors import printable
-from sparse_rrge.io._write import atomic_output, check_destination
+from sparse_rrge.io._output import check_destination
 
 SUMMARY = "print the rank, the gap and the dependent rows and columns"
 
@@ -46,11 +47,13 @@ def run(arguments: argparse.Namespace) -> Report:
 
     A, rows, columns = read_matrix_file(arguments)
     result = sr.rrge(A, maxvol=False, **rank_options(arguments))
+    file = None
     if arguments.plot:
         figure = rank_figure(A, result, title=printable(Path(arguments.file).name))
-        with atomic_output(arguments.plot) as handle, warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")  # one for each character
-            figure.savefig(handle, format=arguments.plot.suffix[1:].lower())
+            figure.savefig(picture := io.BytesIO(), format=arguments.plot.suffix[1:].lower())
+        file = str(arguments.plot), picture.getvalue()
 
     fields = {
         "shape": A.shape,
@@ -70,7 +73,8 @@ def run(arguments: argparse.Namespace) -> Report:
         f"the rank is ambiguous: a singular value is close to the tolerance {result.tol:.3g} "
         f"({_gap(result)}); choose one with --tol or --rtol"
     )
-    return Report(_lines(A, result, rows, columns), fields, (doubt,) if result.ambiguous else ())
+    doubts = (doubt,) if result.ambiguous else ()
+    return Report(_lines(A, result, rows, columns), fields, doubts, file=file)
 
 
 def _lines(A: sp.sparray, result: sr.RRGEResult, rows: Names, columns: Names) -> Iterator[str]:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from sparse_rrge.io._source import STANDARD_STREAM
+
 
 class Status(IntEnum):
     DONE = 0
@@ -26,10 +28,15 @@ class Report:
     fields: dict[str, Any]
     warnings: tuple[str, ...] = ()
     status: Status = Status.DONE
+    file: tuple[str, bytes] | None = None  # what to write first, and under which name
 
     def as_json(self, warnings: list[str]) -> str:
         fields = {**self.fields, "index_base": 0, "warnings": warnings}
         return json.dumps(_plain(fields), allow_nan=False)
+
+
+def destination(path: str) -> str:
+    return "standard output" if path == STANDARD_STREAM else path
 
 
 def count(number: int, noun: str) -> str:

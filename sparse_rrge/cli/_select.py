@@ -15,8 +15,8 @@ from sparse_rrge.cli._options import (
     rank_options,
     read_matrix_file,
 )
-from sparse_rrge.cli._report import Report, count
-from sparse_rrge.io._write import check_output, write_matrix
+from sparse_rrge.cli._report import Report, count, destination
+from sparse_rrge.io._write import check_output, encode_matrix
 
 SUMMARY = "print a largest independent set of rows or columns, or write that submatrix"
 
@@ -28,7 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     side = parser.add_mutually_exclusive_group(required=True)
     side.add_argument("--rows", action="store_true", help="select rows")
     side.add_argument("--columns", action="store_true", help="select columns")
-    parser.add_argument("-o", "--output", metavar="OUT", help="write the submatrix to this file")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write the submatrix to this file, or - for standard output",
+    )
     parser.add_argument(
         "--explain", action="store_true", help="show the others as combinations of those selected"
     )
@@ -51,13 +56,17 @@ def run(arguments: argparse.Namespace) -> Report:
         A, "rows" if arguments.rows else "columns", prefer=prefer, **rank_options(arguments)
     )
     kept, others, coefficients = basis.kept, basis.dropped, basis.coefficients
-    # Before anything is written: a failure here must leave OUT as it was.
     explanations = _explanations(coefficients(), kept, others) if arguments.explain else []
 
-    if arguments.output is not None and arguments.rows:
-        write_matrix(arguments.output, A.tocsr()[kept], rows.labels_of(kept), columns.labels)
-    elif arguments.output is not None:
-        write_matrix(arguments.output, A.tocsc()[:, kept], rows.labels, columns.labels_of(kept))
+    file = None
+    if arguments.output is not None:
+        if arguments.rows:
+            data = encode_matrix(
+                arguments.output, A.tocsr()[kept], rows.labels_of(kept), columns.labels
+            )
+        else:
+            data = encode_matrix(arguments.output, A[:, kept], rows.labels, columns.labels_of(kept))
+        file = arguments.output, data
 
     fields = {
         "shape": A.shape,
@@ -72,7 +81,7 @@ def run(arguments: argparse.Namespace) -> Report:
     }
     if arguments.explain:
         fields["explanations"] = (names.combination(*terms) for _, *terms in explanations)
-    return Report(_lines(names, kept, explanations, arguments.output), fields)
+    return Report(_lines(names, kept, explanations, arguments.output), fields, file=file)
 
 
 def _explanations(C: sp.sparray, kept: np.ndarray, others: np.ndarray) -> list[Explanation]:
@@ -86,7 +95,7 @@ def _lines(
 ) -> Iterator[str]:
     selected = f"{count(len(kept), f'independent {names.noun}')} of {names.size}"
     if output is not None:
-        yield f"wrote {selected} to {output}"
+        yield f"wrote {selected} to {destination(output)}"
     else:
         yield f"{selected}{names.index_note()}:"
         yield from map(names.short, kept.tolist())

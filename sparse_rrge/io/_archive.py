@@ -11,7 +11,7 @@ from ._arrays import choose
 from ._compression import Unpacked, split_extension
 from ._detect import EXTENSIONS
 from ._errors import FileError, decoding
-from ._limits import check_bytes
+from ._limits import check_bytes, check_expansion
 
 
 def is_tar(head: bytes) -> bool:
@@ -32,12 +32,19 @@ def tar_members(source: Unpacked) -> dict[str, bytes]:
     return members
 
 
+def zip_names(data: bytes) -> list[str]:
+    """The names in a zip archive."""
+    with decoding("archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return archive.namelist()
+
+
 def zip_members(data: bytes) -> dict[str, bytes]:
     """The files of a zip archive, by name."""
     with decoding("archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-            raise FileError("spreadsheet workbooks are not supported; save the sheet as CSV")
         check_bytes(sum(member.file_size for member in archive.infolist()), "the archive")
+        # A dense array is read at once, however many zeros it holds.
+        texts = [member for member in archive.infolist() if not member.filename.endswith(".npy")]
+        check_expansion(len(data), sum(member.file_size for member in texts))
         members = {}
         for member in archive.infolist():
             # zipfile does not hold the output of other methods to the size that is claimed.

@@ -63,6 +63,24 @@ def from_dense(array: np.ndarray) -> sp.csc_array:
     return from_entries((array.shape[0], array.shape[1]), rows, columns, array[rows, columns])
 
 
+def mirror(stored: sp.csc_array, symmetry: str, general: str) -> sp.csc_array:
+    """The whole of a matrix of which one triangle is stored. `general` is how a file says no."""
+    image = sp.csc_array(stored.T)
+    columns = np.repeat(np.arange(image.shape[1], dtype=np.int32), np.diff(image.indptr))
+    image.data[image.indices == columns] = 0
+    image.eliminate_zeros()
+    if symmetry != "symmetric":
+        image = image.conj() if symmetry == "hermitian" else -image
+    whole = stored + image
+    if whole.nnz < stored.nnz + image.nnz:
+        i, j = (index[0] + 1 for index in stored.astype(bool).multiply(image != 0).nonzero())
+        raise FileError(
+            f"both ({i}, {j}) and ({j}, {i}) are listed, but a {symmetry} file holds one "
+            f"triangle; if this one holds the whole matrix, write {general}"
+        )
+    return whole
+
+
 def expand_pointers(pointers: np.ndarray, size: int, stored: int) -> np.ndarray:
     """The row of each entry of a CSR matrix, or the column of each entry of a CSC matrix."""
     if pointers.shape != (size + 1,):

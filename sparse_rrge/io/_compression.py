@@ -5,12 +5,12 @@ import gzip
 import io
 import lzma
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import IO, Any
 
 from ._errors import FileError, Path, decoding
-from ._limits import check_bytes
+from ._limits import check_bytes, check_expansion, check_line
 
 DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[IO[bytes]], Any]] = {
     (b"\x1f\x8b",): gzip.open,
@@ -34,8 +34,9 @@ class Unpacked:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._count = 0
-        self._stream = file if file.seekable() else io.BytesIO(self._drain(file))
-        size = self._stream.seek(0, os.SEEK_END)
+        at_start = file.seekable() and file.tell() == 0
+        self._stream = file if at_start else io.BytesIO(self._drain(file))
+        self._size = size = self._stream.seek(0, os.SEEK_END)
         check_bytes(size)
         self._stream.seek(0)
         signature = self._stream.read(HEAD_BYTES)
@@ -62,11 +63,23 @@ class Unpacked:
             block = self._stream.read(size)
         self._count += len(block)
         check_bytes(self._count)
+        check_expansion(self._size, self._count)
         return block
 
-    def rest(self) -> bytes:
+    def rest(self, as_text: bool = False) -> bytes:
         """All that is left. Reaching the end verifies the checksum of compressed data."""
-        return b"".join(iter(partial(self.read, self._block), b""))
+        blocks = iter(partial(self.read, self._block), b"")
+        return b"".join(_with_short_lines(blocks) if as_text else blocks)
+
+
+def _with_short_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    length = 0  # of the present line, to within a block
+    for block in blocks:
+        for start in range(0, len(block), BLOCK_BYTES):
+            end = min(start + BLOCK_BYTES, len(block))
+            ended = block.find(b"\n", start, end) >= 0 or block.find(b"\r", start, end) >= 0
+            check_line(length := 0 if ended else length + end - start)
+        yield block
 
 
 def split_extension(path: Path) -> tuple[str, str]:

@@ -1,11 +1,15 @@
 """One line for whatever is wrong with a file: "file, line N: cause; what to do"."""
 
+import importlib
 import os
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import islice
+from itertools import islice, takewhile
+from typing import Any
 
 Path = str | os.PathLike[str]
 
@@ -30,6 +34,18 @@ class FileError(ValueError):
         return printable(f"{', '.join(places)}: {self.cause}")
 
 
+class OutOfMemory(FileError, MemoryError):
+    """The matrix was within the limits, but the memory was not free."""
+
+
+class MissingLibrary(FileError, ImportError):
+    """The format needs an optional library."""
+
+
+class PrecisionDoubt(UserWarning):
+    """The numbers seem to be rounded, which the default tolerance does not allow for."""
+
+
 @contextmanager
 def blaming(place: Path) -> Iterator[None]:
     """Name a file, or a part of one, in the errors raised and the warnings given inside."""
@@ -37,8 +53,10 @@ def blaming(place: Path) -> Iterator[None]:
     try:
         try:
             yield
+        except OutOfMemory:
+            raise
         except MemoryError:
-            raise FileError("there is not enough free memory for this matrix") from None
+            raise OutOfMemory("there is not enough free memory for this matrix") from None
     except FileError as error:
         error.places.insert(0, os.fspath(place))
         raise
@@ -46,11 +64,32 @@ def blaming(place: Path) -> Iterator[None]:
         _places.reset(outer)
 
 
-def doubt(cause: str, line: int | None = None) -> None:
+def doubt(cause: str, line: int | None = None, category: type[Warning] = UserWarning) -> None:
     """Warn that the file may mean something else than what was read."""
     note = FileError(cause, line)
     note.places.extend(_places.get())
-    warnings.warn(str(note), stacklevel=2)
+    warnings.warn(str(note), category, stacklevel=_depth_of_caller())
+
+
+def _depth_of_caller() -> int:
+    """The stack level of the first frame outside this package, as seen from `doubt`."""
+    package = __name__.rpartition(".")[0]
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return 1 + len(
+        list(takewhile(lambda f: f.f_globals.get("__name__", "").startswith(package), frames))
+    )
+
+
+def library(name: str, extra: str, purpose: str) -> Any:
+    """An optional library, or an error that names the extra which brings it."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        package = name.partition(".")[0]
+        raise MissingLibrary(
+            f"reading {purpose} needs {package}, from the extra '{extra}': "
+            f'pip install ".[{extra}]" in the project\'s folder, or pip install {package}'
+        ) from error
 
 
 @contextmanager
@@ -86,6 +125,16 @@ def listing(names: Iterable[str]) -> str:
 def option(name: str) -> str:
     """An option as both a Python caller and a user of the command know it."""
     return f"the option {name} (--{name})"
+
+
+def setting(name: str, value: str) -> str:
+    """An option with its value, in both spellings."""
+    return f"{name}={value!r} (--{name} {value})"
+
+
+def either(name: str) -> str:
+    """The advice for a doubt that a yes-or-no option settles."""
+    return f"set {switch(name, True)} or {switch(name, False)}"
 
 
 def switch(name: str, value: bool) -> str:

@@ -1,24 +1,25 @@
-"""Open a file, unpack it, and hand it to the reader of its format."""
+"""Hand a file to the reader of its format."""
 
-import io
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 
 import scipy.sparse as sp
 
-from ._archive import choose_member, is_tar, tar_members, zip_members
-from ._compression import Unpacked, split_extension
-from ._detect import binary_format, text_format
-from ._errors import FileError, Path, blaming
+from ._archive import zip_members
+from ._boeing import read_boeing
+from ._detect import text_format
+from ._errors import FileError, Path
 from ._market import read_market
 from ._matlab import read_mat
-from ._mps import parse_mps
+from ._models import PARSERS
 from ._numpy import read_npy, read_npz
-from ._table import read_table
+from ._sms import read_sms
+from ._source import opened
+from ._table import read_parquet, read_table, read_workbook
 from ._text import doubt_guessed_names, plain_text
 from ._types import Labelled, Options
+
+UNLABELLED_TEXT = {"mtx": read_market, "rb": read_boeing, "sms": read_sms}
 
 
 def read_matrix(
@@ -32,7 +33,7 @@ def read_matrix(
     row_labels: bool | None = None,
     variable: str | None = None,
 ) -> sp.csc_array:
-    """Read a matrix from a Matrix Market, CSV, TSV, MPS, NumPy or MATLAB file.
+    """Read a matrix from a file in one of the formats of docs/formats.md.
 
     The file may be compressed with gzip, bzip2 or xz, or lie in a tar or zip archive. The
     options are for files that are ambiguous; the error then names the one to set. An option
@@ -41,8 +42,11 @@ def read_matrix(
     Parameters
     ----------
     path : str or path-like
-    format : {"mtx", "csv", "tsv", "mps", "npy", "npz", "mat"}, optional
-        By default the content tells, or else the extension.
+        The string "-" stands for standard input.
+    format : str, optional
+        One of "mtx", "csv", "tsv", "triplets", "sms", "rb", "mps", "lp", "npy", "npz", "mat",
+        "xlsx" and "parquet". By default the content tells, or else the extension; triplets have
+        to be asked for.
     encoding : str, optional
         By default that of the byte-order mark, or else UTF-8, or else Windows-1252.
     delimiter : str, optional
@@ -52,7 +56,7 @@ def read_matrix(
     header, row_labels : bool, optional
         Whether the first row, or the first column, of a table holds names.
     variable : str, optional
-        The array of a .mat or .npz file, or the member of an archive.
+        The array of a .mat or .npz file, the sheet of a workbook, or the member of an archive.
 
     Returns
     -------
@@ -67,9 +71,17 @@ def read_matrix(
         names the file, the line where there is one, and the cause.
     OSError
         If the file cannot be opened.
+    ImportError
+        If the format needs a library that is not installed. The message names the extra.
+
+    Warns
+    -----
+    UserWarning
+        If the file may mean something else than what was read. The message names the option
+        that settles it.
     """
     options = Options(format, encoding, delimiter, decimal, header, row_labels, variable)
-    return _Reader(options, with_names=False).file(path).matrix
+    return _read(path, options, with_names=False).matrix
 
 
 def read_labelled(
@@ -94,55 +106,36 @@ def read_labelled(
         str, or None if the file has none. Every function takes it in place of a matrix.
     """
     options = Options(format, encoding, delimiter, decimal, header, row_labels, variable)
-    return _Reader(options, with_names=True).file(path)
+    return _read(path, options, with_names=True)
 
 
-@dataclass(frozen=True)
-class _Reader:
-    options: Options
-    with_names: bool  # whether the caller will see the labels
-
-    def file(self, path: Path) -> Labelled:
-        with open(os.fspath(path), "rb") as file, blaming(path):
-            source = Unpacked(file)
-            if is_tar(source.head):
-                return self.member(tar_members(source))
-            return self.data(source.rest(), split_extension(path)[0])
-
-    def member(self, members: Mapping[str, bytes]) -> Labelled:
-        with blaming(name := choose_member(members, self.options.variable)):
-            data = Unpacked(io.BytesIO(members[name])).rest()
-            inner = replace(self, options=replace(self.options, variable=None))
-            return inner.data(data, split_extension(name)[0], nested=True)
-
-    def data(self, data: bytes, extension: str, nested: bool = False) -> Labelled:
-        if not data:
-            raise FileError("the file is empty")
-        options = self.options
-        evident = binary_format(data, extension)
-        format = options.format or evident
-        if format == "npz" or (evident == "npz" and extension == ".zip"):
-            members = zip_members(data)
-            if all(member.endswith(".npy") for member in members):
-                return Labelled(read_npz(members, options.variable))
-            if nested:
-                raise FileError("this is an archive inside an archive; unpack it first")
-            return self.member(members)
-        if format == "npy":
-            return Labelled(read_npy(data))
-        if format == "mat":
-            return Labelled(read_mat(data, options.variable))
-
+def _read(path: Path, options: Options, with_names: bool) -> Labelled:
+    with opened(path, options.format, options.variable) as (data, extension, binary, variable):
+        if binary:
+            return _read_binary(data, binary, replace(options, variable=variable))
         text, encoding = plain_text(data, options.encoding)
-        found = self.text(text, format or text_format(text, extension))
-        if self.with_names and options.encoding is None:
+        found = _read_text(text, options.format or text_format(text, extension), options)
+        if with_names and options.encoding is None:
             doubt_guessed_names(chain(found.row_labels or (), found.column_labels or ()), encoding)
         return found
 
-    def text(self, text: bytes, format: str) -> Labelled:
-        if format == "mtx":
-            return Labelled(read_market(text))
-        if format == "mps":
-            model = parse_mps(text.decode())
-            return Labelled(model.matrix, model.row_names, model.column_names)
-        return read_table(text.decode(), self.options, "\t" if format == "tsv" else ",")
+
+def _read_binary(data: bytes, format: str, options: Options) -> Labelled:
+    if format == "xlsx":
+        return read_workbook(data, zip_members(data), options)
+    if format == "parquet":
+        return read_parquet(data, options)
+    if options.format not in (None, format):
+        raise FileError(f"this is a {format} file, which cannot be read as {options.format}")
+    if format == "npz":
+        return Labelled(read_npz(zip_members(data), options.variable))
+    return Labelled(read_npy(data) if format == "npy" else read_mat(data, options.variable))
+
+
+def _read_text(text: bytes, format: str, options: Options) -> Labelled:
+    if format in UNLABELLED_TEXT:
+        return Labelled(UNLABELLED_TEXT[format](text))
+    if format in PARSERS:
+        model = PARSERS[format](text.decode())
+        return Labelled(model.matrix, model.row_names, model.column_names)
+    return read_table(text.decode(), options, "\t" if format == "tsv" else ",")

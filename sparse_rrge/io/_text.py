@@ -15,6 +15,8 @@ BYTE_ORDER_MARK = "\ufeff"
 END_OF_FILE = "\x1a"
 # Enough of the start of a file to see whether every other byte is zero.
 SNIFFED_BYTES = 200
+# Longer than any count within the limits, and far shorter than what int() refuses.
+MAX_DIGITS = 30
 
 # Fortran writes 1.5D+01, and leaves out the letter before three digits: 1.5-300.
 _REAL = re.compile(
@@ -115,3 +117,13 @@ def finite_real(word: str, line: int) -> float:
     if not math.isfinite(value):
         raise FileError(f"{quote(word)} is not a finite number", line)
     return value
+
+
+def parse_count(word: str, line: int) -> int:
+    """A size or an index."""
+    if word.isdecimal() and len(word) <= MAX_DIGITS:
+        return int(word)
+    value = finite_real(word, line)  # MATLAB's and NumPy's plain savers write 3.0e+00
+    if not value.is_integer() or abs(value) >= 10**MAX_DIGITS:
+        raise FileError(f"{quote(word)} cannot be a size or an index", line)
+    return int(value)

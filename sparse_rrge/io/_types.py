@@ -1,10 +1,17 @@
 """What the readers take and give."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
+import numpy as np
 import scipy.sparse as sp
 
-FORMATS = ("mtx", "csv", "tsv", "mps", "npy", "npz", "mat")
+FORMATS = (
+    *("mtx", "csv", "tsv", "triplets", "sms", "rb", "mps", "lp"),
+    *("npy", "npz", "mat", "xlsx", "parquet"),
+)
+# Solvers take a bound of this size for none.
+INFINITE_BOUND = 1e20
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +21,21 @@ class Labelled:
     matrix: sp.csc_array
     row_labels: list[str] | None = None
     column_labels: list[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The constraints of a linear program. Free rows, such as the objective, are not among them."""
+
+    format: str
+    matrix: sp.csc_array
+    row_names: list[str] = field(repr=False)
+    column_names: list[str] = field(repr=False)
+    equalities: np.ndarray  # the plain linear rows with equal lower and upper bounds, sorted
+    rhs: np.ndarray  # for each row
+    protected: np.ndarray  # the rows with equal bounds that are more than that, sorted
+    encoding: str
+    text_without: Callable[[set[int]], str] = field(repr=False)  # the file, less some equalities
 
 
 @dataclass(frozen=True)

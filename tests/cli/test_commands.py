@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -231,6 +232,7 @@ def test_plot_without_matplotlib_gives_the_install_command(monkeypatch, capsys):
         ("select design.csv --columns --prefer z", "no column 'z'"),
         ("select twins.csv --columns --prefer a", "2 columns are labelled 'a'"),
         ("select missing.mtx --rows -o out.doc", "out.doc"),
+        ("null a.mtx -o - --json", "both need standard output"),
         ("null missing.mtx -o nowhere/n.mtx", "nowhere"),
     ],
 )
@@ -302,9 +304,46 @@ def test_complex_coefficient_has_no_negative_zero(run):
     assert lines[-1] == "row[1] = (0+1j)*row[0]"
 
 
-@pytest.mark.parametrize("output", ["out.csv", "out.lp", "out.mtx.gz"])
+@pytest.mark.parametrize("output", ["out.csv", "out.lp", "out.xlsx", "out.json", "out.mtx.gz"])
 def test_presolve_does_not_write_mps_under_the_name_of_another_format(output, capsys):
     Path("m.mps").write_text("NAME\nROWS\n E a\nCOLUMNS\n x a 1\nENDATA\n")
     assert main(["presolve", "m.mps", "-o", output]) == 2
     assert "the model is written as MPS" in error_line(capsys)
     assert not Path(output).exists()
+
+
+def pipe(monkeypatch, data):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+
+
+def test_a_dash_is_standard_input(run, monkeypatch, capsys):
+    pipe(monkeypatch, gzip.compress(Path("a.mtx").read_bytes()))
+    assert run("rank", "-", "--json")["rank"] == 3
+    pipe(monkeypatch, b"1,2\n3\n4,5\n")
+    assert main(["rank", "-"]) == 2
+    assert "standard input, line 2" in error_line(capsys)
+
+
+@pytest.mark.parametrize(("name", "start"), [("design.csv", '"","one"'), ("a.mtx", "%%Matrix")])
+def test_a_dash_is_standard_output_and_the_report_gives_way(run, monkeypatch, capsys, name, start):
+    assert main(["select", name, "--columns", "--prefer=first", "-o", "-"]) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith(start)
+    assert err == "wrote 3 independent columns of 4 to standard output\n"
+    assert not Path("-").exists()
+    pipe(monkeypatch, out.encode())
+    assert run("rank", "-", "--json")["shape"] == [4, 3]
+
+
+def test_a_tolerance_settles_the_doubt_of_single_precision(run, capsys):
+    rng = np.random.default_rng(0)
+    np.savetxt("t.csv", np.float32(rng.random((9, 2)) @ rng.random((2, 5))), "%s", ",")
+    assert main(["rank", "t.csv"]) == 0
+    assert "--rtol" in capsys.readouterr().err
+    assert run("rank", "t.csv", "--rtol", "1e-6", "--json")["rank"] == 2
+
+
+def test_memory_that_runs_out_in_the_reader_exits_3(monkeypatch, capsys):
+    monkeypatch.setattr(scipy.io, "mmread", mock.Mock(side_effect=MemoryError))
+    assert main(["rank", "a.mtx"]) == 3
+    assert "a.mtx" in error_line(capsys)

@@ -128,3 +128,21 @@ def test_truncated_model_exits_2_and_leaves_the_old_output(capsys):
     assert presolve("-o", "out.mps") == 2
     assert "in.mps" in capsys.readouterr().err
     assert Path("out.mps").read_text() == "old"
+
+
+def test_the_copy_can_go_to_standard_output(capsys):
+    assert presolve("--prefer", "first", "-o", "-") == 0
+    out, err = capsys.readouterr()
+    assert out.splitlines() == REDUCED
+    assert err.endswith("wrote 5 rows to standard output\n")
+
+
+def test_an_lp_file_is_copied_as_one_and_under_no_other_name(capsys):
+    pytest.importorskip("highspy")
+    text = "Maximize\n x\nSubject To\n a: x + y = 1\n b: 3 x + 3 y = 3\nEnd\n"
+    Path("in.lp").write_text(text)
+    assert main(["presolve", "in.lp", "--prefer", "first", "-o", "out.lp"]) == 0
+    assert "  b = 3*a\n" in capsys.readouterr().out
+    assert Path("out.lp").read_text() == text.replace(" b: 3 x + 3 y = 3\n", "")
+    assert main(["presolve", "in.lp", "-o", "out.mps"]) == 2
+    assert "the only faithful copy" in capsys.readouterr().err

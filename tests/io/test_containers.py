@@ -2,6 +2,7 @@ import gzip
 import io
 import pickle
 import struct
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -157,7 +158,9 @@ def test_an_error_in_an_archive_names_the_member(tmp_path):
         ("a.mat", b"MATLAB 7.0 MAT-file".ljust(124) + b"\0\2IM", "MATLAB 7.3"),
         ("a.mat", b"# Created by Octave 9\n", "Octave's text format"),
         ("a.rb", b"anything\n", "Rutherford-Boeing"),
-        ("a.dat", b"Title\n 3 1 1 1\nrua   2  2  2  0\n(3I5) (2I5)\n", "Rutherford-Boeing"),
+        ("a.xls", b"\xd0\xcf\x11\xe0", "save as .xlsx or CSV"),
+        ("a.feather", b"ARROW1\0\0", "save the table as Parquet"),
+        ("a.h5", b"\x89HDF\r\n", "other than MATLAB's"),
         ("a.mtx.gz", gzip.compress(market(1))[:-5], "damaged or truncated"),
         ("a.npz", b"", "empty"),
     ],
@@ -225,3 +228,52 @@ def test_sparse_arrays_as_others_than_scipy_save_them(tmp_path):
     np.savez(path, shape=(6, 6), **layouts[3])
     with pytest.raises(ValueError, match="CSR or CSC"):
         read_matrix(path)
+
+
+def test_the_limit_of_the_process_counts_as_the_memory(tmp_path, monkeypatch):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"0,0\n" * 2**20))
+    monkeypatch.setattr(resource, "getrlimit", lambda kind: (2**23, 2**23))
+    with pytest.raises(ValueError, match=f"over the limit of {2**21}"):
+        read_matrix(tmp_path / "a.csv.gz")
+
+
+def test_a_huge_line_is_refused_as_it_is_unpacked(tmp_path):
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"0," * 2**20, 1) * 2**11)
+    with pytest.raises(ValueError, match="a line is over the limit"):
+        read_matrix(tmp_path / "a.csv.gz")
+
+
+def test_text_that_unpacks_to_far_too_much_is_refused_but_a_dense_array_is_not(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(_limits, "FREELY_UNPACKED_BYTES", 2**16)
+    text = b"0,0\n" * 2**16
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(text))
+    pack(tmp_path / "a.tar.gz", {"a.csv": text})
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.csv", text)
+    for path in tmp_path.iterdir():
+        with pytest.raises(ValueError, match="unpack the file first"):
+            read_matrix(path)
+    np.savez_compressed(tmp_path / "a.npz", A=np.eye(300))
+    assert read_matrix(tmp_path / "a.npz").nnz == 300
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "module", "extra"),
+    [
+        ("a.mat", b"MATLAB 7.3 MAT-file".ljust(600), "h5py", "matlab"),
+        ("a.parquet", b"PAR1\x15", "pyarrow", "parquet"),
+        ("a.xlsx", b"PK\5\6".ljust(22, b"\0"), "openpyxl", "excel"),
+        ("a.lp", b"min\n x\nst\n x = 1\nend\n", "highspy", "lp"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_missing_library_is_named_with_its_extra(
+    tmp_path, monkeypatch, name, content, module, extra
+):
+    (tmp_path / name).write_bytes(content)
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=rf"{name}: .* needs {module}.*\[{extra}\]"):
+        read_matrix(tmp_path / name, format=name[2:])

@@ -2,6 +2,7 @@ import gzip
 import io
 import tarfile
 import zipfile
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -11,10 +12,10 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from saving import write_matrix, write_without
 
 from sparse_rrge.io import _limits, read_labelled, read_matrix
-from sparse_rrge.io._mps import read_mps, write_without
-from sparse_rrge.io._write import write_matrix
+from sparse_rrge.io._models import read_model
 
 A = np.array([[0, 1.5, 0], [2, 0, -1e-3]])
 MODEL = b"""NAME m
@@ -58,9 +59,10 @@ def test_numbers_survive_a_round_trip(folder, matrix, name):
     assert np.array_equal(read_matrix(folder / name).toarray(), matrix)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(matrices(1), st.sampled_from(["a.csv", "a.tsv"]), st.data())
 def test_tables_survive_a_round_trip_with_any_labels(folder, matrix, name, data):
-    label = st.text(' ,;|."#1aé\\', max_size=4).map(str.strip).filter(bool)
+    label = st.text(" ,;|.\"#1aé\\-='", max_size=4).map(str.strip).filter(bool)
     labels = [data.draw(st.none() | st.lists(label, min_size=k, max_size=k)) for k in matrix.shape]
     write_matrix(folder / name, matrix, *labels)
     table = read_labelled(folder / name)
@@ -103,6 +105,9 @@ SAMPLES = {
     "a.csv": b'Title\n,a,"b"\nx,1.5,0\ny,-2,1e3\n',
     "b.csv": "1,5;0\n2;3\n".encode("utf-16"),
     "a.mps": MODEL,
+    "a.sms": b"3 2 M\n1 1 2\n3 2 -3/2\n0 0 0\n",
+    "a.rb": b"Title\n 3 1 1 1\nrsa 2 2 2 0\n(3I2) (2I2) (1P2D9.2)\n"
+    b" 1 3 3\n 1 2\n 1.50D+00-2.00D-01\n",
     "a.npy": saved(np.save, A),
     "a.npz": saved(zipped, members(sp.csr_array(A))),
     "a.mat": saved(scipy.io.savemat, PROBLEM),
@@ -173,13 +178,22 @@ def test_so_does_a_damaged_array_in_a_sound_archive(folder, parts, data, edits):
 @given(EDITS | st.just([]), st.sets(st.integers(0, 2)))
 def test_the_copy_of_any_readable_model_lacks_just_the_dropped_rows(folder, edits, wanted):
     (folder / "in.mps").write_bytes(damage(MODEL, edits))
-    if (old := outcome(read_mps, folder / "in.mps")) is None:
+    if (old := outcome(read_model, folder / "in.mps")) is None:
         return
     dropped = wanted & set(old.equalities.tolist())
     kept = [i for i in range(len(old.row_names)) if i not in dropped]
     write_without(old, dropped, folder / "out.mps")
-    new = read_mps(folder / "out.mps")
+    new = read_model(folder / "out.mps")
     assert new.row_names == [old.row_names[i] for i in kept]
     assert new.column_names == old.column_names
     assert np.array_equal(new.matrix.toarray(), old.matrix.toarray()[kept])
     assert np.array_equal(new.rhs, old.rhs[kept])
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("sample", [b"i,j,x\n1,1,2.5\n3,2,-1\n", b"a b\nb c\n"])
+@given(edits=EDITS)
+def test_damaged_triplets_give_a_matrix_or_a_clear_error(folder, sample, edits):
+    (folder / "t.txt").write_bytes(damage(sample, edits))
+    if (matrix := outcome(partial(read_matrix, format="triplets"), folder / "t.txt")) is not None:
+        matrix.check_format(full_check=True)

@@ -110,7 +110,7 @@ def test_rare_kinds(read, text, expected):
         ("-2", "1e999", "line 8: '1e999' is not a finite number"),
         *[("-2", w, "line 8: .* is not a number") for w in ("two", "2,5", "1.2.3", "1e", "1_0")],
         ("-2", "-\0", "line 8: a zero byte"),
-        ("4 4 6", "4 4 900000000000", "line 3: .* over the limit of 2147483647"),
+        ("4 4 6", "4 4 900000000000", "line 3: .* over the limit of 2147418112"),
         ("4 4 6", "4 -4 6", "line 3: .* negative"),
         ("4 4 6", "4 4", "line 3: expected the numbers of rows, columns, entries"),
         ("real", "quaternion", "line 1: the banner has 'quaternion'"),

@@ -3,9 +3,10 @@ import shutil
 
 import numpy as np
 import pytest
+from saving import write_without
 
 from sparse_rrge.io import read_labelled
-from sparse_rrge.io._mps import read_mps, write_without
+from sparse_rrge.io._models import read_model
 
 FREE = """\
 * a remark
@@ -100,7 +101,7 @@ def path(tmp_path):
 def read(path):
     def read(text, encoding="utf-8"):
         path.write_bytes(text.encode(encoding))
-        return read_mps(path)
+        return read_model(path)
 
     return read
 
@@ -161,14 +162,14 @@ def test_the_copy_differs_by_the_dropped_rows_alone(read, path, encoding, end):
 def test_the_copy_is_compressed_by_its_extension(read, tmp_path):
     write_without(read(FREE), [], tmp_path / "b.mps.gz")
     assert gzip.decompress((tmp_path / "b.mps.gz").read_bytes()).decode() == FREE
-    assert read_mps(tmp_path / "b.mps.gz").matrix.shape == (5, 3)
+    assert read_model(tmp_path / "b.mps.gz").matrix.shape == (5, 3)
 
 
 @pytest.mark.parametrize("kind", ["zip", "gztar"])
 def test_a_model_in_an_archive(tmp_path, kind):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "a.mps").write_text(FREE)
-    model = read_mps(shutil.make_archive(tmp_path / "packed", kind, tmp_path / "in"))
+    model = read_model(shutil.make_archive(tmp_path / "packed", kind, tmp_path / "in"))
     assert np.array_equal(model.matrix.toarray(), MATRIX)
 
 
@@ -192,7 +193,7 @@ def test_highs_finds_the_same_columns_in_the_copy(read, path):
 @pytest.mark.parametrize("dropped", [[0], [0, 1]])
 def test_columns_survive_in_a_model_without_an_objective(read, path, dropped):
     write_without(read("ROWS\n E a\n E b\nCOLUMNS\n x a 1\n y b 1\nENDATA\n"), dropped, path)
-    model = read_mps(path)
+    model = read_model(path)
     assert model.column_names == ["x", "y"]
     assert model.matrix.shape == (2 - len(dropped), 2)
 
@@ -215,7 +216,7 @@ def test_columns_survive_in_a_model_without_an_objective(read, path, dropped):
 def test_a_row_that_is_more_than_a_linear_equality_is_protected(read, path, old, new):
     model = read(FREE.replace(old, new))
     assert (model.equalities.tolist(), model.protected.tolist()) == ([0, 3], [1])
-    with pytest.raises(ValueError, match="refer to 'e2'"):
+    with pytest.raises(ValueError, match="dropped, not 'e2'"):
         write_without(model, [1], path)
 
 

@@ -1,8 +1,13 @@
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from sparse_rrge.io import read_labelled
+from sparse_rrge.io._table import blocks
 
 A = np.array([[0, 1.5, 0], [2, 0, -1]])
 PLAIN = "0,1.5,0\n2,0,-1\n"
@@ -82,7 +87,8 @@ def test_header_that_numpy_writes_as_a_comment(tmp_path):
         ("5", [[5]]),
         ("my values\n1\n2\n", [[1], [2]]),
         ("1,2\n3,4\n", [[1, 2], [3, 4]]),
-        ("0,1,2\n3,4,5\n", [[0, 1, 2], [3, 4, 5]]),
+        ("1,2,3\n2,4,6\n", [[1, 2, 3], [2, 4, 6]]),
+        ("0,1\n1,0\n", [[0, 1], [1, 0]]),
         (",0,1\n0,5,6\n", [[5, 6]]),
         ("1.234,5;2,5\n", [[1234.5, 2.5]]),
         ('"1,234.5",2.5\n', [[1234.5, 2.5]]),
@@ -130,9 +136,12 @@ def test_an_ambiguous_table_is_refused_until_an_option_settles_it(read, text, op
         ("w,1\nx,1,2\ny,3,4\n", "line 1: .* this row has 2"),
         ("1,,2\n" + PLAIN, "line 1: column 2 is empty"),
         (",5,7\n" + PLAIN, "line 1: column 1 is empty"),
-        ("1,2,\n3,4,\n" + "5,6,7\n", "line 3: .* this row has 3"),
+        ("1,2,\n3,4,\n" + "5,6,7\n", "line 1: column 3 is empty, a missing value"),
+        ("a,b,c\n1,2,\n3,4,\n", r"line 2: column 3 \('c'\) is empty"),
+        (",a,b\nx,1,2\ny,NA,4\n", r"line 3: 'NA' in column 2 \('a'\) is a missing value"),
+        ("a,x,1.5\nb,y,2\n", "line 1: .*--format triplets"),
         ("NA,NA,NA\n" + PLAIN, "line 1: 'NA' in column 1 is a missing value"),
-        (PLAIN + "1,nan,2\n", "line 3: 'nan' in column 2 is not a finite number"),
+        (PLAIN + "1,nan,2\n", "line 3: 'nan' in column 2 is a missing value"),
         (PLAIN + "1,1e999,2\n", "line 3: '1e999' in column 2 is not a finite number"),
         (PLAIN + "1,1_0,2\n", "line 3: '1_0' in column 2 is not a number"),
         ("1,x,3\n" + PLAIN, "line 1: this row mixes numbers with text such as 'x'"),
@@ -168,3 +177,101 @@ def test_labels_in_a_code_page(read):
 def test_a_bad_option_is_named(read, options):
     with pytest.raises((ValueError, TypeError), match=next(iter(options))):
         read(PLAIN, **options)
+
+
+FRAME = pd.DataFrame({"const": 1, "a": [1, 0, 1, 0, 0, 1], "b": [0, 1, 0, 1, 1, 0], "x": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("frame", "options"),
+    [
+        (FRAME.rename_axis("case"), {"row_labels": True}),
+        (FRAME.set_axis(pd.Index([3, 4, 9, 20, 21, 40], name="firm")), {"row_labels": True}),
+        (FRAME.set_axis(pd.Index([5, 1, 0, 3, 2, 4], name="case")), {"row_labels": True}),
+        (FRAME.set_axis(pd.Index([70, 5, 9, 2, 1, 8], name="firm_id")), {"row_labels": True}),
+        (FRAME.set_axis(pd.Index(list("NSNSNS"), name="region")), {"row_labels": True}),
+        (FRAME.astype(int).set_axis(range(4), axis=1), {"header": True}),
+        (FRAME.astype(int).set_axis(range(2000, 2020, 5), axis=1), {"header": True}),
+        (FRAME.astype(float).set_axis([10, 20, 50, 90], axis=1), {"header": True}),
+    ],
+)
+def test_what_pandas_writes_just_like_data_is_doubted_until_an_option_settles_it(
+    read, frame, options
+):
+    (name,) = options
+    text = frame.to_csv(index=name == "row_labels")
+    with pytest.warns(UserWarning, match=f"a.csv.*{frame.index.name or ''}.*{name}=True") as told:
+        read(text)
+    assert [warning.filename for warning in told] == [__file__]
+    assert np.array_equal(read(text, **options).matrix.toarray(), frame)
+
+
+@pytest.mark.parametrize("spell", [str, "{:.9g}".format, "{:.18e}".format])
+def test_single_precision_is_known_by_its_digits(read, spell):
+    def text(values):
+        return "".join(",".join(map(spell, row)) + "\n" for row in values)
+
+    values = np.random.default_rng(0).standard_normal((10, 5))
+    with pytest.warns(UserWarning, match="single precision.*--rtol"):
+        assert read(text(values.astype("f4"))).matrix.dtype == np.float64
+    for exact in (values, values.round(4), (values * 128).round() / 128, (values * 1e7).round()):
+        assert np.allclose(read(text(exact)).matrix.toarray(), exact)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"index": False}, {"sep": ";", "decimal": ","}, {"sep": "\t"}, {"quoting": 2}],
+    ids=str,
+)
+def test_ordinary_tables_are_not_read_cell_by_cell(read, monkeypatch, options):
+    monkeypatch.setattr(blocks, "BLOCK_CELLS", 20)
+    monkeypatch.setattr(blocks, "_block", lambda rows, *_: blocks.Block([], np.zeros((0, 4))))
+    frame = FRAME.assign(a=FRAME.a > 0, x=[-1e-30, 2.5, 0, 1e30, 0.1, 7]).rename("r{}".format)
+    assert np.array_equal(read(frame.to_csv(**options)).matrix.toarray(), frame.astype(float))
+
+
+CELLS = st.sampled_from(
+    [
+        *"0017",
+        "2.5",
+        "2,5",
+        "1,234",
+        "1.234",
+        "-1e3",
+        "True",
+        "1True",
+        "nan",
+        "",
+        " 3 ",
+        "x",
+        "#",
+        '"4"',
+        '"a\nb"',
+    ]
+)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.lists(CELLS, min_size=2, max_size=3), max_size=2),
+    st.sampled_from(",;\t "),
+    st.booleans(),
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_numpy_reads_a_block_as_the_cells_would_be_read(
+    tmp_path_factory, rows, delimiter, labelled
+):
+    def outcome():
+        try:
+            table = read_labelled(path, delimiter=delimiter, header=False, row_labels=labelled)
+        except ValueError:
+            return None
+        return table.matrix.toarray().tolist(), table.row_labels
+
+    path = tmp_path_factory.getbasetemp() / "blocks.csv"
+    path.write_text("".join(delimiter.join(row) + "\n" for row in [["1", "2"]] * 2 + rows))
+    with mock.patch.object(blocks, "_plain_block", return_value=None):
+        expected = outcome()
+    for cells in (1, 100):
+        with mock.patch.object(blocks, "BLOCK_CELLS", cells):
+            assert outcome() == expected

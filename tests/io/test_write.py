@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
+from saving import write_matrix
 
 from sparse_rrge.io import read_labelled
 from sparse_rrge.io._arrays import AS_ARRAY
-from sparse_rrge.io._write import atomic_output, check_output, write_matrix
+from sparse_rrge.io._output import atomic_output
+from sparse_rrge.io._write import check_output
 
 A = np.array([[0.1, 0], [0, -2], [1e-300, 3]])
 
@@ -35,6 +37,7 @@ def test_names_stay_text(tmp_path):
         '"\' @x",0.0,-2.0',
         '"a 1,2",1e-300,3.0',
     ]
+    assert read_labelled(tmp_path / "a.csv").column_labels == ['say "x"', "-é"]
 
 
 @pytest.mark.parametrize("rows", [None, ["1", "2", "3"]])

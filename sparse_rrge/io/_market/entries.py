@@ -14,15 +14,13 @@ import scipy.io
 
 from .._arrays import AS_ARRAY
 from .._errors import FileError, quote
-from .._text import finite_real
+from .._text import finite_real, parse_count
 from .clean import count_clean_lines
 
 # The columns of indices, counted from 0 (none for an array), and the values.
 Entries = tuple[tuple[np.ndarray, np.ndarray] | None, np.ndarray]
 
 FORTRAN_TO_C = bytes.maketrans(b"dD", b"ee")
-# Longer than any count within the limits, and far shorter than what int() refuses.
-MAX_DIGITS = 30
 
 
 @dataclass(frozen=True)
@@ -46,16 +44,6 @@ class Header:
 def read_entries(text: bytes, header: Header) -> Entries:
     """The entries as they are stored, all finite and inside the matrix."""
     return _read_clean(text, header) or _read_by_line(text, header)
-
-
-def parse_count(word: str, line: int) -> int:
-    """A size or an index."""
-    if word.isdecimal() and len(word) <= MAX_DIGITS:
-        return int(word)
-    value = finite_real(word, line)  # MATLAB's and NumPy's plain savers write 3.0e+00
-    if not value.is_integer() or abs(value) >= 10**MAX_DIGITS:
-        raise FileError(f"{quote(word)} cannot be a size or an index", line)
-    return int(value)
 
 
 def _read_clean(text: bytes, header: Header) -> Entries | None:

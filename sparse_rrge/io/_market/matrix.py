@@ -8,10 +8,11 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from .._arrays import from_entries
+from .._arrays import from_entries, mirror
 from .._errors import FileError, quote
 from .._limits import check_size
-from .entries import Header, parse_count, read_entries
+from .._text import parse_count
+from .entries import Header, read_entries
 
 BANNER = re.compile(rb"^[^\S\n]*+%{1,2} ?matrix ?market\b(.*)", re.IGNORECASE | re.MULTILINE)
 BANNER_WORDS = (
@@ -30,7 +31,9 @@ def read_market(text: bytes) -> sp.csc_array:
     matrix = from_entries(header.shape, rows, columns, values)
     if header.field == "pattern":
         matrix.data[:] = 1  # also where a position is listed twice
-    return matrix if header.symmetry == "general" else _mirror(matrix, header)
+    if header.symmetry == "general":
+        return matrix
+    return mirror(matrix, header.symmetry, "'general' in its banner")
 
 
 def write_market(matrix: sp.csc_array) -> bytes:
@@ -93,20 +96,3 @@ def _array_positions(header: Header) -> tuple[np.ndarray, np.ndarray]:
     else:
         columns, rows = np.triu_indices(m, k=int(header.symmetry == "skew-symmetric"))
     return rows, columns
-
-
-def _mirror(stored: sp.csc_array, header: Header) -> sp.csc_array:
-    image = sp.csc_array(stored.T)
-    columns = np.repeat(np.arange(image.shape[1], dtype=np.int32), np.diff(image.indptr))
-    image.data[image.indices == columns] = 0
-    image.eliminate_zeros()
-    if header.symmetry != "symmetric":
-        image = image.conj() if header.symmetry == "hermitian" else -image
-    whole = stored + image
-    if whole.nnz < stored.nnz + image.nnz:
-        i, j = (index[0] + 1 for index in stored.astype(bool).multiply(image != 0).nonzero())
-        raise FileError(
-            f"both ({i}, {j}) and ({j}, {i}) are listed, but a {header.symmetry} file holds one "
-            "triangle; if this one holds the whole matrix, write 'general' in its banner"
-        )
-    return whole

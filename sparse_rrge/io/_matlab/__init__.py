@@ -1,5 +1,6 @@
-"""MATLAB's .mat files."""
+"""MATLAB's .mat files, of every version."""
 
-from .version5 import read_mat, write_mat
+from .read import read_mat
+from .write import write_mat
 
 __all__ = ["read_mat", "write_mat"]

@@ -1,23 +1,22 @@
-"""MATLAB's .mat files, up to version 7.
+"""Versions 5 to 7.
 
-`scipy.io.loadmat` can crash the interpreter on a damaged file of version 5 to 7, and allocates
-what a header claims, so those are parsed here. Its reader for version 4 is plain Python.
+`scipy.io.loadmat` can crash the interpreter on a damaged file, and allocates what a header claims,
+so these are parsed here.
 """
 
-import io
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-import scipy.io
 import scipy.sparse as sp
 
-from .._arrays import AS_ARRAY, choose, expand_pointers, from_dense, from_entries
-from .._errors import FileError, blaming, decoding
+from .._arrays import expand_pointers, from_dense, from_entries
+from .._errors import FileError, decoding
 from .._limits import check_bytes, check_size
+from .variables import MAX_DEPTH, Variable
 
 HEADER_BYTES = 128
 BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the last bytes of the header
@@ -29,8 +28,6 @@ BYTES, FLOATS, MATRIX, COMPRESSED = 2, 7, 14, 15
 STRUCT, SPARSE, SINGLE = 2, 5, 7
 NUMERIC = range(SPARSE, 16)
 LOGICAL, COMPLEX = 0x200, 0x800
-# Problem.aux.C in the SuiteSparse Collection lies two deep; the bound stops endless nesting.
-MAX_DEPTH = 8
 DAMAGED = "the MATLAB file is damaged or truncated"
 
 
@@ -61,20 +58,14 @@ class Element:
             return np.frombuffer(self.data, self.order + NUMBERS[self.type])
 
 
-@dataclass(frozen=True)
-class Variable:
-    """A numeric array whose entries have not been looked at."""
-
-    flags: int
-    shape: tuple[int, ...]
-    parts: list[Element]
+def matches(data: bytes) -> bool:
+    """Version 4 has no header, and a zero among its first bytes."""
+    return data[HEADER_BYTES - 4 : HEADER_BYTES] in BYTE_ORDERS and 0 not in data[:4]
 
 
-def read_mat(data: bytes, variable: str | None) -> sp.csc_array:
-    """The variable asked for, or Problem.A, or the only matrix."""
-    order = BYTE_ORDERS.get(data[HEADER_BYTES - 4 : HEADER_BYTES])
-    if order is None or 0 in data[:4]:
-        return _read_version_4(data, variable)
+def variables(data: bytes) -> dict[str, Variable]:
+    """The numeric arrays, those in structures under dotted names."""
+    order = BYTE_ORDERS[data[HEADER_BYTES - 4 : HEADER_BYTES]]
     found: dict[str, Variable] = {}
     unpacked = 0
     for element in Element(0, memoryview(data)[HEADER_BYTES:], order).parts(padded=False):
@@ -82,25 +73,7 @@ def read_mat(data: bytes, variable: str | None) -> sp.csc_array:
             element = _inflate(element, unpacked)
             unpacked += len(element.data)
         found.update(_variables(element, ()))
-    name = _choose({name: v.shape for name, v in found.items()}, variable)
-    with blaming(name):
-        return _matrix(found[name])
-
-
-def write_mat(matrix: sp.csc_array) -> bytes:
-    """The sparse variable A, in double precision, which every version of MATLAB reads."""
-    buffer = io.BytesIO()
-    double = sp.csc_matrix(matrix, dtype=np.result_type(matrix.dtype, np.float64))
-    try:
-        scipy.io.savemat(buffer, {"A": double}, do_compression=True)
-    except (scipy.io.matlab.MatWriteError, OverflowError):
-        raise FileError("the matrix is too large for a .mat file; write .npz or .mtx") from None
-    return buffer.getvalue()
-
-
-def _choose(shapes: dict[str, tuple[int, ...]], variable: str | None) -> str:
-    matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
-    return choose(list(shapes), variable, ["Problem.A"] if "Problem.A" in shapes else matrices)
+    return found
 
 
 def _inflate(element: Element, unpacked: int) -> Element:
@@ -115,7 +88,6 @@ def _inflate(element: Element, unpacked: int) -> Element:
 
 
 def _variables(element: Element, path: tuple[str, ...]) -> Iterator[tuple[str, Variable]]:
-    """The numeric arrays in an element, those in structures under dotted names."""
     if element.type != MATRIX:
         raise FileError(DAMAGED)
     if not element.data or len(path) > MAX_DEPTH:
@@ -129,7 +101,7 @@ def _variables(element: Element, path: tuple[str, ...]) -> Iterator[tuple[str, V
         path = path or (name,)
         if flags & 0xFF != STRUCT:
             if path[0]:  # MATLAB keeps data of its own in a nameless array
-                yield ".".join(path), Variable(flags, shape, list(parts))
+                yield ".".join(path), Variable(shape, partial(_matrix, flags, shape, list(parts)))
         elif shape == (1, 1):
             length, names = int(next(parts).numbers()[0]), next(parts).data
             for k, field in enumerate(parts):
@@ -140,20 +112,20 @@ def _name(data: memoryview) -> str:
     return bytes(data).partition(b"\0")[0].decode("latin-1")
 
 
-def _matrix(variable: Variable) -> sp.csc_array:
-    if len(variable.shape) != 2:
-        raise FileError(f"the array has shape {variable.shape}, and a matrix has two dimensions")
-    (m, n), parts = variable.shape, variable.parts
+def _matrix(flags: int, shape: tuple[int, ...], parts: list[Element]) -> sp.csc_array:
+    if len(shape) != 2:
+        raise FileError(f"the array has shape {shape}, and a matrix has two dimensions")
+    m, n = shape
     check_size(m, n, 0)
-    if variable.flags & 0xFF != SPARSE:
-        values = _values(variable.flags, parts, m * n)
+    if flags & 0xFF != SPARSE:
+        values = _values(flags, parts, m * n)
         return from_dense(values.reshape((m, n), order="F"))
     if len(parts) < 3:
         raise FileError(DAMAGED)
     rows = parts[0].numbers()
     columns = expand_pointers(parts[1].numbers(), n, len(rows))
     count = len(columns)
-    flags, stored = variable.flags, parts[2:]
+    stored = parts[2:]
     if flags & LOGICAL and len(stored[0].data) < count * WIDTHS.get(stored[0].type, 1):
         stored = [replace(stored[0], type=BYTES)]  # MATLAB tags them as doubles
     if stored[0].type == FLOATS:  # the sparse class has no precision of its own
@@ -172,20 +144,3 @@ def _values(flags: int, parts: list[Element], count: int) -> np.ndarray:
     with np.errstate(all="ignore"):
         values = np.stack(arrays, axis=1).astype(dtype, copy=False)
     return values.view(f"c{2 * dtype.itemsize}" if flags & COMPLEX else dtype).ravel()
-
-
-def _read_version_4(data: bytes, variable: str | None) -> sp.csc_array:
-    if 0 not in data[:4]:
-        raise FileError("this is not a binary MATLAB file; save it with save('-v7', ...)")
-    with decoding("MATLAB file"), warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)  # SciPy only warns of a wrong byte order
-        with np.errstate(all="raise"):
-            loaded = scipy.io.loadmat(io.BytesIO(data), **AS_ARRAY)
-    found = {
-        k: v for k, v in loaded.items() if k and getattr(v, "dtype", np.dtype("U")).kind != "U"
-    }
-    with blaming(name := _choose({k: v.shape for k, v in found.items()}, variable)):
-        if not sp.issparse(found[name]):
-            return from_dense(found[name])
-        entries = found[name].tocoo()
-        return from_entries(entries.shape, entries.row, entries.col, entries.data)

@@ -27,26 +27,25 @@ class Source:
     lines: list[str]
     sections: list[Section]
     fixed: bool
-    encoding: str
     rows: dict[str, int]
     declarations: list[int]
-    referred: set[str]
 
 
-def lines_without(source: Source, dropped: set[str]) -> list[str]:
-    """The lines of the file, with "" for those that go."""
+def text_without(source: Source, rows: set[int]) -> str:
+    """The text of the file without these constraints."""
     lines = source.lines.copy()
-    if not dropped:
-        return lines
-    for name in dropped:
-        lines[source.declarations[source.rows[name]]] = ""
+    if not rows:
+        return "".join(lines)
+    dropped = {name for name, row in source.rows.items() if row in rows}
+    for row in rows:
+        lines[source.declarations[row]] = ""
     anchor = _anchor(source, dropped, lines)
     for section in source.sections:
         if section.name == "ENDATA":
             break
         if section.name in PAIR_SECTIONS:
             _edit_section(source, section, dropped, anchor, lines)
-    return lines
+    return "".join(lines)
 
 
 def _anchor(source: Source, dropped: set[str], lines: list[str]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from .._errors import FileError, quote
+from .._limits import check_lines
 from .._text import BYTE_ORDER_MARK, END_OF_FILE
 
 # Rows that a solver may hold back are declared like the others.
@@ -48,6 +49,7 @@ class Section:
 
 def split_lines(text: str) -> list[str]:
     """The lines, each with its own line end."""
+    check_lines(text.count("\n") or text.count("\r"))
     return io.StringIO(text, newline="").readlines()
 
 

@@ -15,6 +15,9 @@ MISSING = {"", "na", "n/a", "<na>", "null", "none", "-", "?", "."}
 SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
 BLANKS_AND_APOSTROPHES = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'’"
 
+# A spreadsheet evaluates a cell that starts so, even in quotes, unless an apostrophe comes first.
+_FORMULA = re.compile(r"'*+\s*+[=+\-@]")
+_PLAIN = re.compile(r"-?\d++(?:\.\d++)?(?:[eE][+-]?\d++)?", re.ASCII)
 _PLAIN_ROW = re.compile(r"[0-9eE+\-., ]*")
 _GROUPED = re.compile(
     rf"[+\-−]?[1-9]\d{{0,2}}([.,{BLANKS_AND_APOSTROPHES}])\d{{3}}(?:\1\d{{3}})*+(?:(?!\1)[.,]\d*)?"
@@ -39,7 +42,7 @@ def parse_cell(cell: str, decimal: str | None = None) -> float | complex | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number in some spelling."""
-    return parse_cell(cell) is not None or _GROUPED.fullmatch(cell) is not None
+    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell)) or parse_cell(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -49,7 +52,17 @@ def is_missing(cell: str) -> bool:
 
 def is_name(cell: str) -> bool:
     """Whether a cell can only be a name."""
-    return not is_missing(cell) and not is_number(cell)
+    return not is_number(cell) and not is_missing(cell)
+
+
+def escape(label: str) -> str:
+    """A label as a spreadsheet will not evaluate it."""
+    return f"'{label}" if _FORMULA.match(label) else label
+
+
+def unescape(label: str) -> str:
+    """The inverse of `escape`."""
+    return label[1:] if label.startswith("'") and _FORMULA.match(label) else label
 
 
 def evident_decimal(cells: Iterable[str]) -> str | None:
@@ -63,8 +76,9 @@ def evident_decimal(cells: Iterable[str]) -> str | None:
 class Numbers:
     """Converts rows, and gathers the evidence for what a point or a comma means in them."""
 
-    def __init__(self, decimal: str | None, delimiter: str) -> None:
-        self.decimal = decimal
+    def __init__(self, decimal: str | None, delimiter: str, names: list[str]) -> None:
+        self.decimal, self.delimiter = decimal, delimiter
+        self.names = names  # of the columns, for errors
         # The mark that may group thousands in a table with this delimiter.
         self.doubtful = "." if delimiter == ";" else ","
         self.first: dict[str, tuple[str, int]] = {}  # the first cell with each mark, and its line
@@ -81,6 +95,22 @@ class Numbers:
                 if np.isfinite(row := np.array(list(map(float, plain)))).all():
                     return row
         return np.array([self._one(c, line, j) for j, c in enumerate(cells, first_column)])
+
+    def plain_mark(self, text: str, line: int) -> str | None:
+        """The decimal mark of these lines, or None if each cell has to be weighed as evidence."""
+        marks = [mark for mark in ".," if mark in text and mark != self.delimiter]
+        if not marks:
+            return "."
+        if len(marks) > 1 or self.delimiter == ".":
+            return None
+        mark = marks[0]
+        if self.decimal is not None:
+            return mark if mark == self.decimal else None
+        start = text.rfind("\n", 0, text.index(mark)) + 1
+        row = text[start:].partition("\n")[0]
+        cells = [cell.strip() for cell in row.split(self.delimiter.strip(" ") or None)]
+        self._observe(cells, mark, line + text.count("\n", 0, start))
+        return mark if mark in self.first and (self.settled or mark != self.doubtful) else None
 
     def check_unambiguous(self) -> None:
         """After the last row: refuse a table in which 1,234 could be read in two ways."""
@@ -105,14 +135,16 @@ class Numbers:
         value = parse_cell(cell, self.decimal)
         if value is not None and cmath.isfinite(value):
             return value
+        name = "".join(self.names[column - 1 : column])
+        place = f"column {column} ({quote(name)})" if name else f"column {column}"
         if not cell:
-            cause = f"column {column} is empty; write 0 for a zero"
-        elif is_missing(cell):
-            cause = f"{quote(cell)} in column {column} is a missing value"
+            cause = f"{place} is empty, a missing value; drop the row or give it its value"
+        elif is_missing(cell) or (value is not None and cmath.isnan(value)):
+            cause = f"{quote(cell)} in {place} is a missing value"
         elif value is not None:
-            cause = f"{quote(cell)} in column {column} is not a finite number"
+            cause = f"{quote(cell)} in {place} is not a finite number"
         else:
-            cause = f"{quote(cell)} in column {column} is not a number"
+            cause = f"{quote(cell)} in {place} is not a number"
             if is_number(cell):
                 cause += f" as written; check {option('decimal')}"
             elif cell[0].isalpha():

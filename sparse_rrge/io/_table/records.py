@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from .._errors import FileError
@@ -31,8 +32,9 @@ def find_delimiter(lines: list[str], usual: str, decimal: str | None) -> str:
     """The delimiter that yields the most numbers and the fewest other cells."""
     if declared := _DECLARATION.fullmatch(lines[0]):
         return declared[1]
-    filled = [line for line in lines if line.strip() and line[0] not in REMARK_STARTS] or lines
-    sample = [line[:SAMPLE_CHARACTERS] for line in filled[-SAMPLE_LINES:]]
+    filled = (line for line in reversed(lines) if line.strip() and line[0] not in REMARK_STARTS)
+    last = list(islice(filled, SAMPLE_LINES))[::-1] or lines[-SAMPLE_LINES:]
+    sample = [line[:SAMPLE_CHARACTERS] for line in last]
     commas_are_decimal = decimal == "," and not any('"' in line for line in sample)
     scores = {}
     for delimiter in DELIMITERS.replace(",", "") if commas_are_decimal else DELIMITERS:
@@ -49,21 +51,20 @@ def find_delimiter(lines: list[str], usual: str, decimal: str | None) -> str:
     return "\t" if commas_are_decimal else usual  # one column
 
 
-def records(lines: list[str], delimiter: str) -> Iterator[Record]:
+def records(lines: list[str], delimiter: str, first_line: int = 1) -> Iterator[Record]:
     """The rows, without blank lines and comments."""
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((f"{s}\n" for s in lines), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    tidy = (line.replace("\t", " ").strip() for line in lines) if delimiter == " " else lines
+    reader = csv.reader((f"{s}\n" for s in tidy), delimiter=delimiter, skipinitialspace=True)
+    start = first_line
     try:
         for cells in reader:
-            first, last = lines[start - 1].lstrip(), lines[reader.line_num - 1].rstrip()
+            first, last = lines[start - first_line].lstrip(), lines[reader.line_num - 1].rstrip()
             if cells and cells[-1].endswith("\n") and not last.endswith('"'):
                 raise FileError("a quotation mark is never closed", start)
             cells = list(map(str.strip, cells))
             if any(cells) and not _is_remark(first, cells, delimiter):
                 yield Record(start, cells, first.startswith('"'), last.endswith('"'))
-            start = reader.line_num + 1
+            start = reader.line_num + first_line
     except csv.Error as error:
         raise FileError(f"the row cannot be split into cells ({error})", start) from None
 

@@ -8,9 +8,8 @@ import scipy.sparse as sp
 from .._errors import FileError
 from .._limits import check_bytes
 from .._text import BYTE_ORDER_MARK
+from .cells import escape
 
-# A spreadsheet evaluates a cell that starts with one of these, even in quotes.
-FORMULA_STARTS = ("=", "+", "-", "@")
 # Control characters, line and paragraph separators, and halves of characters.
 UNWRITABLE_CATEGORIES = ("Cc", "Zl", "Zp", "Cs")
 ZERO = "0.0"
@@ -49,6 +48,4 @@ def write_table(
 
 def _name(label: str) -> str:
     text = "".join(" " if unicodedata.category(c) in UNWRITABLE_CATEGORIES else c for c in label)
-    if text.lstrip().startswith(FORMULA_STARTS):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"'
+    return '"' + escape(text).replace('"', '""') + '"'

@@ -80,8 +80,10 @@ def solving(
     _check_path(method, backend)
     context = Context(backend, check.check_workers(workers), check.check_rng(rng))
     progress = check.check_flag("progress", progress)
-    checked = check_matrix(A)
-    pose = partial(_pose, tol, rtol, "sparse" if backend != "auto" else method, context)
+    method = "sparse" if backend != "auto" else method
+    dense_cells = 0 if method == "sparse" else SMALL_CELLS
+    checked = A if isinstance(A, Checked) else check_matrix(A, "A", dense_cells)
+    pose = partial(_pose, tol, rtol, method, context)
     with np.errstate(all="ignore"):
         if scale is None:
             problem = pose(checked, None)

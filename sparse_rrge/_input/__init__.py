@@ -1,6 +1,7 @@
 """The door for matrices: any container becomes checked numbers, and the names of their lines."""
 
-from sparse_rrge._input.labels import Lines
+from sparse_rrge._input.containers import is_frame
+from sparse_rrge._input.labels import Lines, entry_name
 from sparse_rrge._input.matrices import (
     Checked,
     as_csc,
@@ -18,6 +19,8 @@ __all__ = [
     "check_array",
     "check_entries",
     "check_matrix",
+    "entry_name",
+    "is_frame",
     "precision_of",
     "take",
 ]

@@ -18,6 +18,10 @@ def is_polars(A: Any) -> bool:
     return is_instance(A, "polars", "DataFrame")
 
 
+def is_frame(A: Any) -> bool:
+    return is_pandas(A) or is_polars(A)
+
+
 def is_pydata(A: Any) -> bool:
     return is_instance(A, "sparse", "SparseArray")
 

@@ -19,11 +19,28 @@ def checked_copy(A: Any, dtype: type, name: str) -> Any:
             data = A.data[: len(indices)].astype(dtype)
             width = np.intc if len(data) < 2**31 else np.int64
             return kind((data, indices.astype(width), indptr.astype(width)), shape=A.shape)
-        rows, cols, values = TRIPLETS[A.format](A, name)
-        if not (np.shape(rows) == np.shape(cols) == np.shape(values) and np.ndim(values) == 1):
-            raise ValueError(f"{name} is malformed: its indices and values differ in number")
-        rows, cols = _indices(rows, A.shape[0], name), _indices(cols, A.shape[1], name)
+        rows, cols, values = _triplets(A, name)
         return sp.csc_array((np.array(values, dtype), (rows, cols)), shape=A.shape)
+
+
+def checked_dense(A: Any, name: str) -> np.ndarray:
+    """A small real matrix as an ndarray. Making a SciPy array would cost more than all of this."""
+    (m, n), by_rows = A.shape, A.format == "csr"
+    if A.format in ("csc", "csr"):
+        minor, indptr = _compressed(A, (m, n) if by_rows else (n, m), 1, name)
+        major = np.arange(len(indptr) - 1).repeat((indptr[1:] - indptr[:-1]).astype(np.intp))
+        (rows, cols), values = (major, minor) if by_rows else (minor, major), A.data[: len(minor)]
+    else:
+        rows, cols, values = _triplets(A, name)
+    cells = rows.astype(np.intp) * n + cols.astype(np.intp)
+    return np.bincount(cells, values, m * n).reshape(m, n)
+
+
+def _triplets(A: Any, name: str) -> tuple[np.ndarray, np.ndarray, Any]:
+    rows, cols, values = TRIPLETS[A.format](A, name)
+    if not (np.shape(rows) == np.shape(cols) == np.shape(values) and np.ndim(values) == 1):
+        raise ValueError(f"{name} is malformed: its indices and values differ in number")
+    return _indices(rows, A.shape[0], name), _indices(cols, A.shape[1], name), values
 
 
 def _indices(indices: Any, size: int, name: str) -> np.ndarray:
@@ -32,7 +49,7 @@ def _indices(indices: Any, size: int, name: str) -> np.ndarray:
         return np.zeros(0, np.intc)
     if indices.ndim != 1 or indices.dtype.kind not in "iu":
         raise ValueError(f"{name} is malformed: its indices are not a vector of integers")
-    for index in (indices.min(), indices.max()):
+    for index in (indices[indices.argmin()], indices[indices.argmax()]):
         if not 0 <= index < size:
             raise ValueError(f"{name} is malformed: index {index} is out of range for size {size}")
     return indices

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._input import containers, frames
-from sparse_rrge._input.formats import checked_copy
+from sparse_rrge._input.formats import checked_copy, checked_dense
 from sparse_rrge._input.labels import Lines, entry_name
 from sparse_rrge._input.numbers import from_objects, precision, working_type
 from sparse_rrge._memory import require_memory
@@ -15,6 +15,8 @@ from sparse_rrge._memory import require_memory
 MOST = 2**31 - 2**16
 # What the method keeps for each row and column, however few entries there are.
 BYTES_PER_LINE = 120
+# The types whose repeated entries add up as doubles do.
+REAL_TYPES = np.typecodes["AllInteger"] + "fd"
 
 
 class Checked(NamedTuple):
@@ -26,11 +28,15 @@ class Checked(NamedTuple):
     precisions: np.ndarray | None = None  # that of each column, if they differ
 
 
-def check_matrix(A: Any, name: str = "A") -> Checked:
-    if type(A) is not np.ndarray and not sp.issparse(A):
+def check_matrix(A: Any, name: str = "A", dense_cells: int = 0) -> Checked:
+    """A sparse matrix of up to `dense_cells` cells may come back as an ndarray."""
+    sparse = type(A) is not np.ndarray
+    if sparse and not sp.issparse(A):
         return _check_container(A, name, containers.labels_of(A))
     lines = _lines(A.shape, name, (None, None))
-    return Checked(_check_numbers(A, name, lines), precision(A.dtype), lines)
+    small = sparse and 0 < lines[0].size * lines[1].size <= dense_cells
+    array = checked_dense(A, name) if small and A.dtype.char in REAL_TYPES else A
+    return Checked(_check_numbers(array, name, lines), precision(A.dtype), lines)
 
 
 def as_csc(A: Any, name: str = "A") -> sp.csc_array:
@@ -56,8 +62,8 @@ def precision_of(values: Any) -> float:
     """The eps of an array's type, or a DataFrame's coarsest, if coarser than double's; else 0."""
     if containers.is_labelled(values):
         return precision_of(values.matrix)
-    is_frame = hasattr(values, "columns") and hasattr(values, "dtypes")
-    dtypes = set(values.dtypes) if is_frame else [getattr(values, "dtype", None)]
+    by_columns = hasattr(values, "columns") and hasattr(values, "dtypes")
+    dtypes = set(values.dtypes) if by_columns else [getattr(values, "dtype", None)]
     return max(map(precision, dtypes), default=0.0)
 
 
@@ -69,7 +75,7 @@ def check_entries(count: int, name: str) -> None:
 def _check_container(A: Any, name: str, labels: tuple[Any, Any]) -> Checked:
     if containers.is_labelled(A):
         A = A.matrix
-    if containers.is_pandas(A) or containers.is_polars(A):
+    if containers.is_frame(A):
         lines = _lines(A.shape, name, labels)
         with np.errstate(over="ignore"):
             array = _check_numbers(frames.convert(A, name, lines), name, lines, "missing or NaN")

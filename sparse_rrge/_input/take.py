@@ -25,7 +25,11 @@ def take(A: Any, axis: int, positions: np.ndarray) -> Any:
     if containers.is_polars(A):
         return A[:, positions.tolist()] if axis else A[positions]
     if containers.is_pydata(A):
-        return A.asformat("coo")[index].asformat(A.format)
+        coo = A.asformat("coo")
+        if A.fill_value != 0:
+            return coo[index].asformat(A.format)
+        taken = take(coo.to_scipy_sparse(), axis, positions)  # its own indexing compiles at length
+        return coo.from_scipy_sparse(taken).asformat(A.format)
     if containers.is_labelled(A):
         return _take_labelled(A, axis, positions)
     if hasattr(A, "__array_function__") and hasattr(A, "__getitem__"):  # NumPy, Dask, xarray

@@ -11,10 +11,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge import RRGEResult, rrge
-from sparse_rrge._input import as_csc
+from sparse_rrge._input import Lines, check_matrix
 
 try:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.colors import to_rgb
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch
@@ -33,6 +34,8 @@ MAX_CELLS = 256
 MARGIN_CELLS = 100
 # The opacity of the emptiest occupied cell: a lone entry stays visible beside a dense block.
 FAINTEST = 0.45
+# An axis has room for this many labels, of this many characters.
+MOST_LABELS, LABEL_LENGTH = 30, 20
 # Grey, and the vermilion and blue of Okabe and Ito, which colour-blind readers can tell apart.
 BASIS_COLOR, ROW_COLOR, COLUMN_COLOR = "#404040", "#D55E00", "#0072B2"
 
@@ -48,7 +51,8 @@ def rank_figure(
 
     Parameters
     ----------
-    A : sparse array or matrix, array_like or DataFrame
+    A : sparse array or matrix, array_like, DataFrame or labelled matrix
+        Labels are written along the axes: all of them if they fit, and else the dependent first.
     result : RRGEResult, optional
         What `sparse_rrge.rrge` returned for `A`. Computed with the default tolerance if left out.
     title : str, optional
@@ -61,7 +65,8 @@ def rank_figure(
     matplotlib.figure.Figure
         Save it with ``savefig``.
     """
-    matrix = as_csc(A)
+    checked = check_matrix(A)
+    matrix = sp.csc_array(checked.array)
     if result is None:
         result = rrge(A, maxvol=False)
     elif not isinstance(result, RRGEResult):
@@ -78,6 +83,8 @@ def rank_figure(
         height_ratios=[1, 32],
     )
     _draw_pattern(axes["pattern"], matrix, result)
+    _draw_labels(axes["pattern"].yaxis, checked.lines[0], result.dependent_rows, ROW_COLOR)
+    _draw_labels(axes["pattern"].xaxis, checked.lines[1], result.dependent_cols, COLUMN_COLOR)
     _draw_margins(axes["rows"], axes["columns"], result)
     _draw_gap(axes["gap"], result)
 
@@ -127,6 +134,29 @@ def _draw_pattern(axes: Axes, A: sp.csc_array, result: RRGEResult) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         axis.set_major_formatter(lambda index, _: f"{round(index):,}")
+
+
+def _draw_labels(axis: Axis, lines: Lines, dependent: np.ndarray, color: str) -> None:
+    """Labels in place of indices. Where not all fit, dependent lines come first."""
+    if lines.labels is None or lines.size == 0:
+        return
+    shown: list[int] = []
+    room = math.ceil(lines.size / MOST_LABELS)
+    for i in dependent.tolist():
+        if not shown or i - shown[-1] >= room:
+            shown.append(i)
+    shown += [i for i in range(0, lines.size, room) if all(abs(i - j) >= room for j in shown)]
+    if all(lines.label(i) is None for i in shown):
+        return
+    texts = [str(i if (label := lines.label(i)) is None else label) for i in shown]
+    texts = ["".join(c if c.isprintable() else " " for c in text) for text in texts]
+    texts = [t if len(t) <= LABEL_LENGTH else t[: LABEL_LENGTH - 1] + "…" for t in texts]
+    angle = 90 if lines.noun == "column" else 0
+    axis.set_ticks(shown, texts, rotation=angle, fontsize="small", parse_math=False, usetex=False)
+    axis.set_label_text(lines.noun)
+    for text, marked in zip(axis.get_ticklabels(), np.isin(shown, dependent), strict=True):
+        if marked:
+            text.set_color(color)
 
 
 def _draw_margins(beside: Axes, above: Axes, result: RRGEResult) -> None:

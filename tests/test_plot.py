@@ -1,6 +1,7 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 
@@ -75,3 +76,24 @@ def test_result_for_another_matrix_is_refused():
         plot.rank_figure(np.eye(3), sr.rrge(np.eye(2)))
     with pytest.raises(TypeError, match="rrge"):
         plot.rank_figure(np.eye(3), 3)
+
+
+def test_labels_stand_at_their_lines_and_the_dependent_ones_are_coloured():
+    table = pd.DataFrame({"const": 1, r"$\bad{$": [0, 1], "a name that is far too long": 0})
+    figure = plot.rank_figure(table, figure=Figure(dpi=40))
+    figure.savefig(io.BytesIO(), format="png")
+    axes = panels(figure)["pattern"]
+    shown = {t.get_position()[0]: (t.get_text(), t.get_color()) for t in axes.get_xticklabels()}
+    assert shown == {
+        0: ("const", "black"),
+        1: (r"$\bad{$", "black"),
+        2: ("a name that is far …", plot.COLUMN_COLOR),
+    }
+    assert axes.get_ylabel() == "row (from 0)"
+
+
+def test_among_many_labels_that_of_a_dependent_line_is_shown():
+    table = pd.DataFrame(np.diag(np.arange(300) != 137)).add_prefix("x")
+    shown = [t.get_text() for t in panels(plot.rank_figure(table))["pattern"].get_xticklabels()]
+    assert "x137" in shown
+    assert len(shown) <= plot.MOST_LABELS

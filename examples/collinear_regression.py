@@ -1,10 +1,12 @@
 """Find the collinear columns of a regression design, say why, and fit without them.
 
-With `prefer="first"` the later of two collinear columns goes, as in R's `lm`.
+With `prefer="first"` the later of two collinear columns goes, as in R's `lm`. With
+`scale="columns"` their units play no part.
 """
 
+from types import SimpleNamespace
+
 import numpy as np
-import scipy.sparse as sp
 
 import sparse_rrge as sr
 
@@ -24,16 +26,15 @@ design = {
     "experience": experience,
     "age": 6 + schooling + experience,  # experience was derived from it
 }
-names = list(design)
-X = sp.csc_array(np.column_stack(list(design.values())))
+# A DataFrame would do as well, or what `io.read_labelled` returns.
+X = SimpleNamespace(
+    matrix=np.column_stack(list(design.values())), row_labels=None, column_labels=list(design)
+)
 
-kept = sr.independent_columns(X, prefer="first")
-print(f"rank {len(kept)} of {len(names)} columns")
+selection = sr.select(X, "columns", prefer="first", scale="columns")
+print(f"rank {selection.rank} of {len(design)} columns")
+print(selection)
 
-for j in np.setdiff1d(range(len(names)), kept):
-    weights = sr.lstsq(X[:, kept], X[:, [j]].toarray().ravel()).x.round(8)
-    terms = (f"{weight:+g} {names[i]}" for i, weight in zip(kept, weights, strict=True) if weight)
-    print(f"{names[j]} =", *terms)
-
-for j, estimate in zip(kept, sr.lstsq(X[:, kept], wage).x, strict=True):
-    print(f"{names[j]:<11}{estimate:z5.1f}")
+fit = sr.lstsq(selection.reduced, wage, scale="columns")
+for name, estimate in zip(selection.kept_labels, fit.x, strict=True):
+    print(f"{name:<11}{estimate:z5.1f}")

@@ -26,9 +26,11 @@ for j, (reactants, products) in enumerate(reactions):
     for name in products:
         S[species.index(name), j] += 1
 
-# One basis among many: sums and differences of these laws hold as well.
-laws = sr.left_null_space(S).toarray().T
+# Sums and differences of laws hold as well. Each of these has one species outside the preferred
+# ones, so preferring the bound and modified forms gives the totals of A, K and P.
+forms = [species.index(name) for name in ("Ap", "KA", "PAp")]
+laws = sr.left_null_space(S, integer=True, prefer=forms).toarray().T
 print(f"{len(species)} species, {len(laws)} conservation laws")
 for law in laws:
-    terms = (f"{weight:+g} {name}" for name, weight in zip(species, law, strict=True) if weight)
+    terms = (f"{weight:+d} {name}" for name, weight in zip(species, law, strict=True) if weight)
     print(*terms, "is constant")

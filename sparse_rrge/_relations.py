@@ -55,17 +55,20 @@ class Relations:
         span = slice(*C.indptr[k - start : k - start + 2])
         return self.kept[C.indices[span]], self._in_range(C.data[span].copy())
 
-    def null_vectors(self, C: sp.csc_array, lines: np.ndarray) -> sp.csc_array:
+    def null_basis(self) -> sp.csc_array:
         """[−C; I], in the order of the lines of A."""
-        shape = self.lines.size, len(lines)
-        identity = sp.csc_array((np.ones(len(lines)), lines, np.arange(len(lines) + 1)), shape)
-        return identity - sp.csc_array((C.data, self.kept[C.indices], C.indptr), shape)
+        return self._null_vectors(self.all(), self.dependent)
 
     def cancel(self, lines: np.ndarray, rtol: float) -> bool:
         """Whether |Ax| ≤ rtol·|A||x| entry by entry, a test that no scaling can affect."""
-        A, x = array_of(self.basis.matrix), self.null_vectors(self._coefficients.of(lines), lines)
+        A, x = array_of(self.basis.matrix), self._null_vectors(self._coefficients.of(lines), lines)
         x = x if sp.issparse(A) else x.toarray()
         return not (abs(A @ x) > rtol * (abs(A) @ abs(x))).sum()
+
+    def _null_vectors(self, C: sp.csc_array, lines: np.ndarray) -> sp.csc_array:
+        shape = self.lines.size, len(lines)
+        identity = sp.csc_array((np.ones(len(lines)), lines, np.arange(len(lines) + 1)), shape)
+        return identity - sp.csc_array((C.data, self.kept[C.indices], C.indptr), shape)
 
     def _of(self, lines: np.ndarray) -> sp.csc_array:
         C = self._coefficients.of(lines)

@@ -37,7 +37,8 @@ def test_python_samples_run_in_order_and_print_what_their_comments_say(page, cap
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), variables)
         printed = capsys.readouterr().out.splitlines()
-        assert set(re.findall(r"^print\(.*\)  # ([^a-z].*)", block, re.M)) <= set(printed)
+        shown = re.findall(r"^print\(.*\)  # ([^a-z].*|\w+ = .*)", block, re.M)
+        assert set(shown) <= set(printed)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)

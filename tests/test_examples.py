@@ -3,8 +3,6 @@
 import runpy
 from pathlib import Path
 
-import numpy as np
-
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
@@ -29,8 +27,8 @@ def test_regression_loses_the_last_dummy_and_the_derived_column(capsys):
     _, lines = run("collinear_regression", capsys)
     assert lines[:3] == [
         "rank 5 of 7 columns",
-        "south = +1 intercept -1 north -1 centre",
-        "age = +6 intercept +1 schooling +1 experience",
+        "south = intercept - north - centre",
+        "age = 6*intercept + schooling + experience",
     ]
     estimates = {name: float(value) for name, value in map(str.split, lines[3:])}
     assert estimates == {
@@ -47,8 +45,8 @@ def test_reaction_network_conserves_the_protein_and_both_enzymes(capsys):
     totals = [[1, 1, 0, 1, 0, 1], [0, 0, 1, 1, 0, 0], [0, 0, 0, 0, 1, 1]]
     laws = variables["laws"]
     assert lines[0] == "6 species, 3 conservation laws"
-    assert np.linalg.matrix_rank(laws) == np.linalg.matrix_rank(np.vstack([laws, totals])) == 3
-    assert set(laws.ravel()) <= {-1, 0, 1}
+    assert laws.tolist() == totals
+    assert lines[2] == "+1 K +1 KA is constant"
 
 
 def test_truss_shears_in_the_open_bay_and_is_prestressed_in_the_braced_one(capsys):

@@ -2,14 +2,20 @@
 
 import argparse
 import os
+import re
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import NoReturn, TextIO
 
 import sparse_rrge as sr
 from sparse_rrge.cli import _null, _presolve, _rank, _select
-from sparse_rrge.cli._report import Status
+from sparse_rrge.cli._clock import ERASE, running_clock
+from sparse_rrge.cli._interrupt import abruptly_interruptible, supervised
+from sparse_rrge.cli._report import Report, Status
 from sparse_rrge.io._errors import PrecisionDoubt, printable
 from sparse_rrge.io._output import save
 from sparse_rrge.io._source import STANDARD_STREAM
@@ -19,9 +25,28 @@ COMMANDS = {"rank": _rank, "select": _select, "null": _null, "presolve": _presol
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command with these arguments, by default the process's, and return its status."""
+    """Run the command with these arguments, and return its status.
+
+    By default they are the process's own, and then the command takes charge of Ctrl-C.
+    """
+    if argv is not None or threading.current_thread() is not threading.main_thread():
+        return _guarded(argv, in_charge=False)
+    status = supervised(lambda: _guarded(None, in_charge=True))
+    if status >= 0:
+        return status
+    if sys.stderr.isatty():
+        sys.stderr.write(ERASE)
+    if -status == signal.SIGINT:
+        return _fail(Status.INTERRUPTED, "interrupted")
+    hint = "; the system does that when memory runs out" if -status == signal.SIGKILL else ""
+    return _fail(
+        Status.FAILED, f"the work was ended by a signal ({signal.strsignal(-status)}){hint}"
+    )
+
+
+def _guarded(argv: Sequence[str] | None, in_charge: bool) -> int:
     try:
-        return int(_run(_parser().parse_args(argv)))
+        return int(_run(_parser().parse_args(argv), in_charge))
     except SystemExit as finished:  # argparse has answered --help or --version
         return int(finished.code or 0)
     except KeyboardInterrupt:
@@ -62,17 +87,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> Status:
+def _run(arguments: argparse.Namespace, in_charge: bool) -> Status:
     piped = getattr(arguments, "output", None) == STANDARD_STREAM
     if piped and arguments.json:
         raise ValueError("--json and '-o -' both need standard output; write to a file")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        warnings.simplefilter("always", sr.AmbiguousRankWarning)
-        if (arguments.tol, arguments.rtol) != (None, None):
-            warnings.simplefilter("ignore", PrecisionDoubt)
-        report = arguments.run(arguments)
-    notes = list(dict.fromkeys([*report.warnings, *(str(note.message) for note in caught)]))
+    arguments.progress = sys.stderr.isatty()
+    with ExitStack() as stack:
+        if in_charge:
+            stack.enter_context(abruptly_interruptible())
+            typed = arguments.file == STANDARD_STREAM and sys.stdin and sys.stdin.isatty()
+            if arguments.progress and not typed:
+                stack.enter_context(running_clock("reading"))
+        report, notes = _work(arguments)
     if report.file and not piped:
         save(*report.file)
     try:
@@ -88,6 +114,18 @@ def _run(arguments: argparse.Namespace) -> Status:
     for note in notes:
         _tell(f"warning: {note}")
     return report.status
+
+
+def _work(arguments: argparse.Namespace) -> tuple[Report, list[str]]:
+    """The report and the warnings. Nothing is written yet."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always", sr.AmbiguousRankWarning)
+        if (arguments.tol, arguments.rtol) != (None, None):
+            warnings.simplefilter("ignore", PrecisionDoubt)
+        report = arguments.run(arguments)
+    notes = (re.sub(r'\bscale="(\w+)"', r"--scale \1", str(note.message)) for note in caught)
+    return report, list(dict.fromkeys([*report.warnings, *notes]))
 
 
 def _fail(status: Status, cause: object) -> int:

@@ -41,12 +41,12 @@ def run(arguments: argparse.Namespace) -> Report:
         check_output(arguments.output)
     A, rows, columns = read_matrix_file(arguments)
     names, find_basis = (rows, sr.left_null_space) if arguments.left else (columns, sr.null_space)
-    basis = sp.csc_array(find_basis(A, **rank_options(arguments)))
+    basis = sp.csc_array(find_basis(A, scale=arguments.scale, **rank_options(arguments)))
     basis.sort_indices()
     dimension = basis.shape[1]
 
     fields: dict[str, Any] = {
-        "shape": A.shape,
+        "shape": A.matrix.shape,
         "rank": names.size - dimension,
         "dimension": dimension,
         "output": arguments.output,

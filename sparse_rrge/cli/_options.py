@@ -2,13 +2,11 @@
 
 import argparse
 import math
-import sys
 from typing import Any
-
-import scipy.sparse as sp
 
 from sparse_rrge.cli._names import Names
 from sparse_rrge.io import read_labelled
+from sparse_rrge.io._types import Labelled
 
 READING_OPTIONS = ("format", "encoding", "delimiter", "decimal", "header", "row_labels", "variable")
 
@@ -28,6 +26,11 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
 
 def add_matrix_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--scale",
+        choices=("columns", "rows", "both"),
+        help="these have arbitrary units: judge the rank with them brought to one size",
+    )
+    parser.add_argument(
         "file",
         metavar="FILE",
         help="a Matrix Market, CSV, TSV, SMS, Rutherford-Boeing, MPS, LP, .npz, .npy, .mat, .xlsx "
@@ -46,17 +49,17 @@ def add_matrix_file(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_matrix_file(arguments: argparse.Namespace) -> tuple[sp.sparray, Names, Names]:
+def read_matrix_file(arguments: argparse.Namespace) -> tuple[Labelled, Names, Names]:
     """The matrix in FILE, with the names of its rows and of its columns."""
     options = {name: getattr(arguments, name) for name in READING_OPTIONS}
     read = read_labelled(arguments.file, **options)
     m, n = read.matrix.shape
-    return read.matrix, Names("row", m, read.row_labels), Names("column", n, read.column_labels)
+    return read, Names("row", m, read.row_labels), Names("column", n, read.column_labels)
 
 
 def rank_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords that every call into the library gets."""
-    return {"tol": arguments.tol, "rtol": arguments.rtol, "progress": sys.stderr.isatty()}
+    return {"tol": arguments.tol, "rtol": arguments.rtol, "progress": arguments.progress}
 
 
 def tolerance(text: str) -> float:

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> Report:
         check_destination(arguments.plot)
 
     A, rows, columns = read_matrix_file(arguments)
-    result = sr.rrge(A, maxvol=False, **rank_options(arguments))
+    result = sr.rrge(A, maxvol=False, scale=arguments.scale, **rank_options(arguments))
     file = None
     if arguments.plot:
         figure = rank_figure(A, result, title=printable(Path(arguments.file).name))
@@ -56,8 +56,8 @@ def run(arguments: argparse.Namespace) -> Report:
         file = str(arguments.plot), picture.getvalue()
 
     fields = {
-        "shape": A.shape,
-        "nonzeros": A.count_nonzero(),
+        "shape": A.matrix.shape,
+        "nonzeros": A.matrix.count_nonzero(),
         "rank": result.rank,
         "nullity": columns.size - result.rank,
         "left_nullity": rows.size - result.rank,
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> Report:
         f"({_gap(result)}); choose one with --tol or --rtol"
     )
     doubts = (doubt,) if result.ambiguous else ()
-    return Report(_lines(A, result, rows, columns), fields, doubts, file=file)
+    return Report(_lines(A.matrix, result, rows, columns), fields, doubts, file=file)
 
 
 def _lines(A: sp.sparray, result: sr.RRGEResult, rows: Names, columns: Names) -> Iterator[str]:

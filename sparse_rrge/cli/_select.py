@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-import scipy.sparse as sp
 
-from sparse_rrge import select
+import sparse_rrge as sr
 from sparse_rrge.cli._names import Names
 from sparse_rrge.cli._options import (
     add_common_options,
@@ -52,27 +51,27 @@ def run(arguments: argparse.Namespace) -> Report:
     A, rows, columns = read_matrix_file(arguments)
     names = rows if arguments.rows else columns
     prefer = names.preference(arguments.prefer)
-    basis = select(
-        A, "rows" if arguments.rows else "columns", prefer=prefer, **rank_options(arguments)
+    selection = sr.select(
+        A,
+        "rows" if arguments.rows else "columns",
+        prefer=prefer,
+        scale=arguments.scale,
+        **rank_options(arguments),
     )
-    kept, others, coefficients = basis.kept, basis.dropped, basis.coefficients
-    explanations = _explanations(coefficients(), kept, others) if arguments.explain else []
+    kept, others = selection.kept, selection.dropped
+    explanations = _explanations(selection) if arguments.explain else []
 
     file = None
     if arguments.output is not None:
-        if arguments.rows:
-            data = encode_matrix(
-                arguments.output, A.tocsr()[kept], rows.labels_of(kept), columns.labels
-            )
-        else:
-            data = encode_matrix(arguments.output, A[:, kept], rows.labels, columns.labels_of(kept))
-        file = arguments.output, data
+        reduced = selection.reduced
+        labels = reduced.row_labels, reduced.column_labels
+        file = arguments.output, encode_matrix(arguments.output, reduced.matrix, *labels)
 
     fields = {
-        "shape": A.shape,
-        "rank": basis.rank,
-        "tol": basis.tol,
-        "ambiguous": basis.ambiguous,
+        "shape": A.matrix.shape,
+        "rank": selection.rank,
+        "tol": selection.tol,
+        "ambiguous": selection.ambiguous,
         "independent": kept,
         "independent_labels": names.labels_of(kept),
         "dependent": others,
@@ -84,9 +83,9 @@ def run(arguments: argparse.Namespace) -> Report:
     return Report(_lines(names, kept, explanations, arguments.output), fields, file=file)
 
 
-def _explanations(C: sp.sparray, kept: np.ndarray, others: np.ndarray) -> list[Explanation]:
-    """From a compressed matrix with the coefficients of each of the `others` in a line."""
-    lines = zip(others.tolist(), pairwise(C.indptr), strict=True)
+def _explanations(selection: sr.Selection) -> list[Explanation]:
+    C, kept = selection.coefficients(), selection.kept
+    lines = zip(selection.dropped.tolist(), pairwise(C.indptr), strict=True)
     return [(i, kept[C.indices[start:stop]], C.data[start:stop]) for i, (start, stop) in lines]
 
 

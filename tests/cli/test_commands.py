@@ -347,3 +347,19 @@ def test_memory_that_runs_out_in_the_reader_exits_3(monkeypatch, capsys):
     monkeypatch.setattr(scipy.io, "mmread", mock.Mock(side_effect=MemoryError))
     assert main(["rank", "a.mtx"]) == 3
     assert "a.mtx" in error_line(capsys)
+
+
+@pytest.mark.parametrize("command", [["rank"], ["select", "--columns"], ["null"]])
+def test_scale_reaches_every_command(run, command):
+    Path("t.csv").write_text("one,gdp,twice\n1,3e17,2\n1,1e17,2\n1,2e17,2\n")
+    assert run(*command, "t.csv", "--scale", "columns", "--json")["rank"] == 2
+
+
+def test_a_column_lost_to_its_units_is_named_with_the_flag_that_saves_it(run, capsys):
+    Path("t.csv").write_text("one,gdp,twice\n1,3e17,2\n1,1e17,2\n1,2e17,2\n")
+    command = "select", "t.csv", "--columns", "--prefer=first", "--explain"
+    assert main(command) == 0
+    warning = capsys.readouterr().err
+    assert "column 'one'" in warning
+    assert "--scale columns" in warning
+    assert run(*command, "--scale=columns")[-1] == "twice = 2*one"

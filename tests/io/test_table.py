@@ -193,6 +193,9 @@ FRAME = pd.DataFrame({"const": 1, "a": [1, 0, 1, 0, 0, 1], "b": [0, 1, 0, 1, 1, 
         (FRAME.astype(int).set_axis(range(4), axis=1), {"header": True}),
         (FRAME.astype(int).set_axis(range(2000, 2020, 5), axis=1), {"header": True}),
         (FRAME.astype(float).set_axis([10, 20, 50, 90], axis=1), {"header": True}),
+        (FRAME.set_axis([400.5, 400.6, 400.7, 400.8], axis=1), {"header": True}),
+        (pd.get_dummies([3, 5, 9, 40, 5]), {"header": True}),
+        (FRAME.set_axis(pd.Index(np.arange(6) / 10, name="time")), {"row_labels": True}),
     ],
 )
 def test_what_pandas_writes_just_like_data_is_doubted_until_an_option_settles_it(
@@ -204,6 +207,24 @@ def test_what_pandas_writes_just_like_data_is_doubted_until_an_option_settles_it
         read(text)
     assert [warning.filename for warning in told] == [__file__]
     assert np.array_equal(read(text, **options).matrix.toarray(), frame)
+
+
+LEVELS = pd.MultiIndex.from_product([["a", "b"], [1, 2]])
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (FRAME.to_csv(header=False), "the first column .* may be an index"),
+        (FRAME.set_index([np.arange(6) // 2, np.arange(6) % 2]).to_csv(), "another index"),
+        (FRAME.reset_index(names="Unnamed: 0").to_csv(), "another index"),
+        (FRAME.set_axis(LEVELS, axis=1).to_csv(), "line 2: .* second header under 'a'"),
+        (FRAME.set_axis(LEVELS, axis=1).to_csv(index=False), "line 2: .* second header"),
+    ],
+)
+def test_an_index_or_a_level_that_is_read_as_numbers_is_doubted(read, text, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        read(text)
 
 
 @pytest.mark.parametrize("spell", [str, "{:.9g}".format, "{:.18e}".format])

@@ -24,6 +24,8 @@ def read(tmp_path):
         "i;j;x\n1;1;2\n3;2;-1,5\n",
         "Entries\n\n# a remark\nstate\tnext\trate\n1\t1\t2\n3\t2\t-1.5\n",
         "  1.0e+00  1.0e+00  2.0e+00\n  3.0e+00  2.0e+00 -0.15D+01\n",
+        "value,col,row\n2,1,1\n-1.5,2,3\n",
+        '"j" "i" "x"\n"1" 1 1 2\n"2" 2 3 -1.5\n',
         "1 1 0.5\n3 2 -1.5\n1 1 1.5\n",
         ",row,col,value\n0,1,1,2\n1,3,2,-1.5\n",
         '"","i","j","x"\n"1",1,1,2\n"2",3,2,-1.5\n',
@@ -38,6 +40,25 @@ def test_triplets_in_every_spelling(read, text):
 def test_an_edge_is_one_however_often_it_is_listed(read):
     text = "# A graph\n# FromNodeId\tToNodeId\n0\t1\n1\t0\n0\t1\n"
     assert read(text, format="triplets").matrix.toarray().tolist() == [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a;b;n\né;x;1,5\nu;x;2,5\né;y;3,5\n",
+        "a\tb\tn\né\tx\t1,5\nu\tx\t2,5\né\ty\t3,5\n",
+        "n,to,from\n1.5,x,é\n2.5,x,u\n3.5,y,e\N{COMBINING ACUTE ACCENT}\n",
+    ],
+)
+def test_named_triplets_in_every_spelling(read, text):
+    found = read(text, format="triplets")
+    assert (found.row_labels, found.column_labels) == (["é", "u"], ["x", "y"])
+    assert found.matrix.toarray().tolist() == [[1.5, 3.5], [2.5, 0]]
+
+
+def test_headings_of_entries_are_doubted_beside_an_index(read):
+    with pytest.warns(UserWarning, match="--format triplets"):
+        read('"","i","j","x"\n"1",1,1,2\n"2",3,2,-1.5\n')
 
 
 def test_names_become_labels(read):

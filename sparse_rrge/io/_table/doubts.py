@@ -10,10 +10,12 @@ import scipy.sparse as sp
 from .._errors import PrecisionDoubt, doubt, either, option, quote, setting, switch
 from .._types import Labelled, Options
 from .layout import Layout
-from .triplets import names_indices
+from .triplets import index_columns
 
 # Three numbers in a row that count up are rarely chance, and nor are six that merely rise.
 COUNTING_RUN, RISING_RUN = 3, 6
+# Equal steps differ by this share, once the numbers are printed.
+STEP_ROUNDING = 1e-4
 YEARS = range(1800, 2200)
 # A list of entries uses at least this share of the indices up to its greatest.
 INDEX_COVERAGE = 0.1
@@ -25,16 +27,18 @@ SINGLE_DIGITS, WITNESSES = 7, 4
 ROUNDED_BITS = 16
 
 _INDEX_NAME = re.compile(r"(?:.*[_. ])?(?:id|idx|index|key|no|nr|obs)|level_\d|unnamed: \d+", re.I)
+_UNNAMED = re.compile(r"|Unnamed: \d+")
 
 
 def name_doubts(table: Labelled, layout: Layout, options: Options) -> None:
     """Each doubt is named unless an option has settled it."""
-    unsettled = options.format is None and not layout.skip
-    if unsettled and doubt_triplets(table):
+    if options.format is None and doubt_triplets(table):
         return
     if options.header is None and layout.header is None:
-        _doubt_first_row(layout)
-    if options.row_labels is None and layout.header and not layout.skip:
+        _doubt_first_row(table, layout)
+    if options.header is None and layout.header:
+        _doubt_further_levels(table, layout)
+    if options.row_labels is None and not layout.skip:
         _doubt_first_column(table, layout)
     if options.row_labels is None and table.row_labels and layout.corner != "":
         doubt_repeated_labels(table.row_labels, layout.corner)
@@ -49,7 +53,8 @@ def doubt_triplets(table: Labelled) -> bool:
     indices = table.matrix[:, :2].toarray()
     if indices.dtype.kind == "c" or (indices < 0).any() or (indices != indices.round()).any():
         return False
-    if not (names_indices(table.column_labels or ()) or _look_like_positions(indices)):
+    headed = index_columns(table.column_labels or ()) is not None
+    if not (headed or (table.row_labels is None and _look_like_positions(indices))):
         return False
     kind = "(row, column, value) triplets" if n == 3 else "a list of edges"
     doubt(
@@ -94,36 +99,81 @@ def _whole_numbers(cells: Sequence[str]) -> list[int]:
     return list(map(int, cells)) if digits else []
 
 
-def _doubt_first_row(layout: Layout) -> None:
-    """pandas numbers columns that have no names, and years are names too."""
+def _is_axis(values: np.ndarray, run: int) -> bool:
+    """Whether at least `run` numbers rise in equal steps, as times and wavelengths do."""
+    steps = np.diff(values.real)
+    return len(values) >= run and steps[0] > 0 and bool(np.ptp(steps) <= STEP_ROUNDING * steps[0])
+
+
+def _doubt_first_row(table: Labelled, layout: Layout) -> None:
+    """pandas numbers columns that have no names, and years or a variable's levels are names too."""
     first, *below = (record.cells[layout.skip : layout.width] for record in layout.body)
-    if not below or len(numbers := _whole_numbers(first)) < 2 or (np.diff(numbers) <= 0).any():
+    if not below or len(first) < 2:
         return
-    counting = numbers == list(range(len(numbers)))
-    if len(numbers) < COUNTING_RUN:  # then it may be a row of an identity, or of dummies
-        counting &= not all(cell in ("0", "1") for row in below for cell in row)
-    years = numbers[0] in YEARS and numbers[-1] in YEARS
-    years &= not all(number in YEARS for number in _whole_numbers(below[0]) or [0])
-    unlike_the_rest = len(numbers) >= COUNTING_RUN and all("." in c for row in below for c in row)
-    if counting or years or unlike_the_rest:
+    rows = table.matrix[: len(layout.body)].toarray().real
+    rising = (np.diff(rows) > 0).all(axis=1)
+    if not rising[0]:
+        return
+    dummies = np.isin(rows[1:], (0, 1)).all()
+    alone = len(below) >= COUNTING_RUN and not rising[1:].any()
+    suspect = alone and dummies and rows[0, -1] > 1
+    if numbers := _whole_numbers(first):
+        long = len(numbers) >= COUNTING_RUN  # else it may be a row of an identity, or of dummies
+        suspect |= numbers == list(range(len(numbers))) and (long or not dummies)
+        years = numbers[0] in YEARS and numbers[-1] in YEARS
+        suspect |= years and not all(n in YEARS for n in _whole_numbers(below[0]) or [0])
+        suspect |= long and all("." in cell for row in below for cell in row)
+    elif alone:
+        suspect |= _is_axis(rows[0], COUNTING_RUN + 1)
+    if suspect:
         cause = f"this row is read as numbers, but may name the columns; {either('header')}"
         doubt(cause, layout.body[0].line)
 
 
 def _doubt_first_column(table: Labelled, layout: Layout) -> None:
-    """pandas writes an index that has a name just like a column."""
-    if layout.width == 1 or not _whole_numbers([record.cells[0] for record in layout.body]):
+    """pandas writes an index that has a name, or that has no header, just like a column."""
+    if layout.width == 1:
         return
     column = table.matrix[:, [0]].toarray().real.ravel()
     name, steps = (table.column_labels or [""])[0], np.diff(column)
-    counting = len(column) >= COUNTING_RUN and (steps == 1).all()
-    rising = len(column) >= RISING_RUN and (steps > 0).all()
-    shuffled = len(column) >= RISING_RUN and (np.diff(np.sort(column)) == 1).all()
-    if counting or rising or shuffled or _INDEX_NAME.fullmatch(name):
+    long = len(column) >= RISING_RUN
+    if not _whole_numbers([record.cells[0] for record in layout.body]):
+        suspect = bool(layout.header) and _is_axis(column, RISING_RUN)
+    elif layout.header:
+        counting = len(column) >= COUNTING_RUN and (steps == 1).all()
+        rising_or_shuffled = (steps > 0).all() or (np.diff(np.sort(column)) == 1).all()
+        suspect = counting or (long and rising_or_shuffled) or bool(_INDEX_NAME.fullmatch(name))
+    else:
+        suspect = long and column[0] == 0 and (steps == 1).all()
+    if suspect:
+        which = f"the column {quote(name)}" if layout.header else "the first column"
         doubt(
-            f"the column {quote(name)} is read as numbers, but may be an index that names the "
-            f"rows; {either('row_labels')}"
+            f"{which} is read as numbers, but may be an index that names the rows; "
+            f"{either('row_labels')}"
         )
+
+
+def _doubt_further_levels(table: Labelled, layout: Layout) -> None:
+    """Only one row and one column hold names, but pandas writes a line for each of their levels."""
+    names, first = table.column_labels or [""], layout.body[0]
+    if layout.corner == "" and layout.skip and _UNNAMED.fullmatch(names[0]):
+        doubt(
+            "the second column is read as numbers, but has no name and may be another index; "
+            "leave it out of the file, or name it"
+        )
+    elif names[0] in names[1:2] and (
+        not first.cells[0] or _is_second_header(names, first.cells[layout.skip : layout.width])
+    ):
+        doubt(
+            f"this row is read as numbers, but may be a second header under {quote(names[0])}; "
+            "give each column one name of its own",
+            first.line,
+        )
+
+
+def _is_second_header(names: Sequence[str], cells: Sequence[str]) -> bool:
+    """Whether these are whole numbers that tell the columns of one name apart."""
+    return bool(_whole_numbers(cells)) and len(set(zip(names, cells, strict=False))) == len(names)
 
 
 def _doubt_precision(matrix: sp.csc_array) -> None:

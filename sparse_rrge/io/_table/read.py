@@ -17,7 +17,7 @@ from .cells import Numbers, evident_decimal, is_name, unescape
 from .doubts import name_doubts
 from .layout import Layout, find_layout, take_sample
 from .records import Record, find_delimiter, records
-from .triplets import numbered_entries, triplet_layout, written_entries
+from .triplets import column_order, numbered_entries, triplet_layout, written_entries
 
 
 def read_table(text: str, options: Options, usual_delimiter: str) -> Labelled:
@@ -36,7 +36,7 @@ def read_table(text: str, options: Options, usual_delimiter: str) -> Labelled:
     fresh = partial(_numbers, layout, options.decimal, delimiter)
     with suppress(FileError):  # names, or a fault, which the slower way then finds with its line
         table = np.vstack([block.values for block in text_blocks(lines, layout, fresh())])
-        if found := numbered_entries(table):
+        if found := numbered_entries(table[:, column_order(layout)]):
             return found
     return written_entries(chain(layout.body, rest), layout, fresh())
 

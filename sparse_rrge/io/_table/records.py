@@ -16,6 +16,7 @@ SAMPLE_LINES = 20
 SAMPLE_CHARACTERS = 1000
 REMARK_STARTS = ("#", "%")  # of NumPy and R, and of MATLAB
 
+_QUOTED = re.compile(r'"[^"]*+(?:"|$)')
 _DECLARATION = re.compile(r'"?sep=([^"])"?[,;\t]*', re.IGNORECASE)  # Excel's first line
 
 
@@ -42,6 +43,9 @@ def find_delimiter(lines: list[str], usual: str, decimal: str | None) -> str:
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
             cells = [cell.strip() for row in rows for cell in row]
             scores[delimiter] = sum(map(is_number, cells)) - sum(map(is_name, cells))
+            if delimiter == ",":  # a;b;1,5 has one number either way, but is no name "a;b;1"
+                bare = [cell.strip() for s in sample for cell in _QUOTED.sub("", s).split(",")]
+                scores[delimiter] -= sum(cell.count(";") + cell.count("\t") for cell in bare)
     if usual == "\t" and all(is_number(line.strip()) for line in sample[1:] or sample):
         return usual  # one column, perhaps with decimal commas
     if scores:

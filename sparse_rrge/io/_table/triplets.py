@@ -1,5 +1,6 @@
 """A table that lists entries: a row, a column and, unless it is a list of edges, a value."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -20,13 +21,23 @@ INDEX_HEADINGS = (
 )
 
 
-def names_indices(cells: Sequence[str]) -> bool:
-    """Whether these are the usual headings of a list of entries."""
-    return tuple(cell.lower().lstrip("#% ") for cell in cells[:2]) in INDEX_HEADINGS
+def index_columns(headings: Sequence[str]) -> list[int] | None:
+    """Where the row and the column stand, if these are the usual headings of a list of entries."""
+    names = [heading.lower().lstrip("#% ") for heading in headings]
+    pairs = (pair for pair in INDEX_HEADINGS if set(pair) <= set(names))
+    return next(([names.index(name) for name in pair] for pair in pairs), None)
+
+
+def column_order(layout: Layout) -> list[int]:
+    """The places of the row, the column and any value: by their headings, or else in this order."""
+    width = layout.width - layout.skip
+    headings = layout.header.cells[: layout.width][-width:] if layout.header else []
+    indices = index_columns(headings) or [0, 1]
+    return [*indices, *(k for k in range(width) if k not in indices)]
 
 
 def triplet_layout(sample: list[Record], options: Options) -> Layout:
-    """The columns are told by their places. A first one may be the index of pandas or R."""
+    """Two or three columns, perhaps after the index of pandas or R."""
     width = find_width(sample)
     while len(sample) > 1 and cell_count(sample[0]) == 1 < width and is_name(sample[0].cells[0]):
         sample = sample[1:]
@@ -66,11 +77,12 @@ def written_entries(rows: Iterable[Record], layout: Layout, numbers: Numbers) ->
     """The matrix of rows of cells. Names become labels, in the order of their first use."""
     lines, cells = [], []
     values: list[complex] = []
+    order = [layout.skip + k for k in column_order(layout)]
     for record in rows:
-        i, j, *value = checked_cells(record, layout.width)[layout.skip :]
+        i, j, *value = map(checked_cells(record, layout.width).__getitem__, order)
         lines.append(record.line)
         cells.append((i, j))
-        values.extend(numbers.convert(value, record.line, layout.skip + 3))
+        values.extend(numbers.convert(value, record.line, order[-1] + 1))
     numbers.check_unambiguous()
     axes = [
         _axis(names, lines, what)
@@ -87,7 +99,7 @@ def written_entries(rows: Iterable[Record], layout: Layout, numbers: Numbers) ->
 
 def _has_header(sample: list[Record], skip: int, width: int) -> bool:
     first, *below = (record.cells[skip:width] for record in sample)
-    if names_indices(first) or not sample[0].cells[0]:
+    if index_columns(first) or not sample[0].cells[0]:
         return True
     if first in (["0", "1", "2"], ["0", "1"]) and below and all(map(is_name, below[0][:2])):
         return True  # the numbers that pandas gives to columns without names
@@ -112,6 +124,7 @@ def _starts_with_size(table: np.ndarray) -> bool:
 
 def _axis(cells: Sequence[str], lines: list[int], what: str) -> tuple[np.ndarray, list[str] | None]:
     """The index of each entry as written, or else the position of its name, and the names."""
+    cells = [unicodedata.normalize("NFC", cell) for cell in cells]  # é has two spellings
     distinct = list(dict.fromkeys(cells))
 
     def fault(cell: str, cause: str) -> FileError:

@@ -51,7 +51,7 @@ def test_the_echelon_basis_is_that_of_exact_elimination(rank, scale, method):
 
 def test_easy_and_hard_vectors_together(method):
     hard = np.random.default_rng(0).integers(0, 10, (14, 18))
-    A = sp.block_diag([[[2, 4, 0]], hard, [[3, 5]], np.zeros((1, 1))], format="csr")
+    A = sp.block_diag([sp.csr_array([[2, 4, 0]]), hard, [[3, 5]], np.zeros((1, 1))], format="csr")
     assert_whole_basis(A, sr.null_space(A, integer=True, method=method), 8)
 
 

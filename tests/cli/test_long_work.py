@@ -30,7 +30,8 @@ def stuck(*arguments, **options):
 
 def slow(descriptor):
     print(os.getpid(), flush=True)
-    time.sleep(600)
+    while True:  # a signal that comes just before a sleep is seen only after it
+        time.sleep(0.05)
 
 {}
 sys.exit(main())

@@ -1,5 +1,6 @@
 """Whatever the caller passes as a matrix becomes a checked copy in double precision."""
 
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,6 +87,10 @@ def _check_container(A: Any, name: str, labels: tuple[Any, Any]) -> Checked:
         return Checked(array, max(known.values(), default=0.0), lines, each)
     if containers.is_instance(A, "polars", "LazyFrame"):
         raise TypeError(f"{name} is a LazyFrame; pass {name}.collect()")
+    if isinstance(A, str | os.PathLike):
+        raise TypeError(
+            f"{name} must hold numbers, not text; sparse_rrge.io.read_labelled reads a file"
+        )
     if containers.is_pydata(A):
         A = _from_pydata(A, name)
     array = A if sp.issparse(A) else _as_ndarray(A, name)

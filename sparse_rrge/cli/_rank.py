@@ -4,6 +4,7 @@ import argparse
 import io
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,8 @@ def run(arguments: argparse.Namespace) -> Report:
 
     A, rows, columns = read_matrix_file(arguments)
     result = sr.rrge(A, maxvol=False, scale=arguments.scale, **rank_options(arguments))
+    if (arguments.tol, arguments.rtol, arguments.scale) == (None, None, None):
+        _doubt_units(A.matrix, result)
     file = None
     if arguments.plot:
         figure = rank_figure(A, result, title=printable(Path(arguments.file).name))
@@ -75,6 +78,27 @@ def run(arguments: argparse.Namespace) -> Report:
     )
     doubts = (doubt,) if result.ambiguous else ()
     return Report(_lines(A.matrix, result, rows, columns), fields, doubts, file=file)
+
+
+def _doubt_units(A: sp.sparray, result: sr.RRGEResult) -> None:
+    """Ask about the longest dependent line under the tolerance, which warns if units are to blame.
+
+    A tall matrix has dependent rows of any length, so there only the columns are suspect.
+    """
+    m, n = A.shape
+    if result.rank == min(m, n) or not result.tol:
+        return
+    squares = abs(A).astype(float)
+    squares.data = (squares.data / result.tol) ** 2
+    for axis in (0,) if m > n else (0, 1):
+        dependent = result.dependent_rows if axis else result.dependent_cols
+        sizes = squares.sum(axis=axis)[dependent]
+        sizes[sizes >= 1] = 0
+        if sizes.any():
+            with suppress(sr.NumericalError):  # the rank stands without the coefficients
+                line = dependent[sizes.argmax()]
+                result.explain_row(line) if axis else result.explain_column(line)
+            return
 
 
 def _lines(A: sp.sparray, result: sr.RRGEResult, rows: Names, columns: Names) -> Iterator[str]:

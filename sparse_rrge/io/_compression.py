@@ -7,6 +7,7 @@ import lzma
 import os
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import IO, Any
 
 from ._errors import FileError, Path, decoding
@@ -35,7 +36,7 @@ class Unpacked:
     def __init__(self, file: IO[bytes]) -> None:
         self._count = 0
         at_start = file.seekable() and file.tell() == 0
-        self._stream = file if at_start else io.BytesIO(self._drain(file))
+        self._stream = file if at_start else self._drain(file)
         self._size = size = self._stream.seek(0, os.SEEK_END)
         check_bytes(size)
         self._stream.seek(0)
@@ -50,11 +51,13 @@ class Unpacked:
             self._stream.seek(0)
 
     @staticmethod
-    def _drain(pipe: IO[bytes]) -> bytearray:
-        data = bytearray()
-        while block := pipe.read(BLOCK_BYTES):
-            data += block
-            check_bytes(len(data))
+    def _drain(pipe: IO[bytes]) -> io.BytesIO:
+        data, first = io.BytesIO(), pipe.read(BLOCK_BYTES)
+        blocks = chain([first], iter(partial(pipe.read, BLOCK_BYTES), b""))
+        # Every binary format has a zero byte near its start.
+        for block in blocks if b"\0" in first else _with_short_lines(blocks):
+            data.write(block)
+            check_bytes(data.tell())
         return data
 
     def read(self, size: int) -> bytes:

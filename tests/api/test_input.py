@@ -72,7 +72,7 @@ def test_repeated_entries_do_not_overflow_their_type():
         (np.ones((2, 2, 2)), ValueError, "2 dimensions, not 3"),
         ([1, 2], ValueError, "2 dimensions, not 1"),
         ([["1"]], TypeError, "not text"),
-        ("matrix.mtx", TypeError, "not text"),
+        ("matrix.mtx", TypeError, "not text; sparse_rrge.io.read_labelled"),
         (None, TypeError, "not NoneType"),
         ([[1, None]], TypeError, r"A\[0, 1\] is None"),
         ([[10**400]], TypeError, "range of a float"),

@@ -363,3 +363,21 @@ def test_a_column_lost_to_its_units_is_named_with_the_flag_that_saves_it(run, ca
     assert "column 'one'" in warning
     assert "--scale columns" in warning
     assert run(*command, "--scale=columns")[-1] == "twice = 2*one"
+
+
+@pytest.mark.parametrize("lines", ["columns", "rows"])
+def test_rank_too_names_a_line_lost_to_its_units(run, capsys, lines):
+    A = np.array([[1, 3e17], [1, 1e17], [1, 2e17]])
+    np.save("t.npy", A if lines == "columns" else A.T)
+    assert main(["rank", "t.npy"]) == 0
+    assert f"--scale {lines}" in capsys.readouterr().err
+    assert run("rank", "t.npy", "--scale", lines, "--json")["warnings"] == []
+
+
+def test_a_line_without_end_is_refused_before_the_pipe_is_drained(monkeypatch, capsys):
+    monkeypatch.setattr("sparse_rrge.io._limits.MAX_LINE_BYTES", 2**20)
+    pipe(monkeypatch, b"1" * 2**23)
+    monkeypatch.setattr(sys.stdin.buffer, "seekable", lambda: False)
+    assert main(["rank", "-"]) == 2
+    assert "a line is over the limit" in error_line(capsys)
+    assert sys.stdin.buffer.tell() < 2**22

@@ -1,19 +1,32 @@
-"""Equations in the caller's own containers: checking them, and taking rows from them."""
+"""Equations in the caller's own containers: checking them, and taking entries of b."""
 
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._input import check_matrix
+from sparse_rrge._input import Lines, check_matrix, precision_of
 
 
-def coefficient_rows(A_eq: Any) -> sp.csr_array:
-    """A checked copy of `A_eq` in double precision that stores no zeros."""
-    A = check_matrix(A_eq, name="A_eq").array
-    if A.dtype.kind == "c":
+def coefficient_rows(A_eq: Any) -> tuple[sp.csr_array, Lines]:
+    """A checked copy of `A_eq` in double precision that stores no zeros, and its rows' names."""
+    checked = check_matrix(A_eq, name="A_eq")
+    if checked.array.dtype.kind == "c":
         raise TypeError("A_eq is complex, but a linear program has real coefficients")
-    return sp.csr_array(A)
+    return sp.csr_array(checked.array), checked.lines[0]
+
+
+def is_rounded(A_eq: Any, A: sp.csr_array) -> bool:
+    """Whether A's entries were rounded to single precision or less.
+
+    Whole numbers were not, as long as their type has room for halves. Nor was a frame whose other
+    columns hold more digits.
+    """
+    eps, entries = precision_of(A_eq), A.data
+    with np.errstate(over="ignore"):
+        if eps == 0 or (entries.astype(np.float32) != entries).any():
+            return False
+    return bool((entries != np.rint(entries)).any() or (abs(entries) * eps >= 1).any())
 
 
 def right_hand_side(b_eq: Any, row_count: int) -> np.ndarray:
@@ -38,17 +51,6 @@ def right_hand_side(b_eq: Any, row_count: int) -> np.ndarray:
         i = np.flatnonzero(~np.isfinite(b))[0]
         raise ValueError(f"b_eq[{i}] is {b[i]}; every entry must be finite")
     return b
-
-
-def take_rows(A_eq: Any, rows: np.ndarray) -> Any:
-    """A copy of these rows with the caller's dtype, sparse format or labels."""
-    if sp.issparse(A_eq):
-        taken = (A_eq if A_eq.format == "csc" else A_eq.tocsr())[rows]
-        # Leaving rows out breaks up diagonals and blocks.
-        return taken if A_eq.format in ("dia", "bsr") else taken.asformat(A_eq.format)
-    if hasattr(A_eq, "iloc"):
-        return A_eq.iloc[rows].copy()
-    return np.asanyarray(A_eq)[rows]
 
 
 def take_entries(b_eq: Any, rows: np.ndarray) -> Any:

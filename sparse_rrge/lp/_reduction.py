@@ -1,12 +1,12 @@
 """The result of removing redundant rows."""
 
-import operator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sparse_rrge._input import Lines
 from sparse_rrge.lp._relations import Relations
 
 
@@ -36,6 +36,7 @@ class Reduction:
     contradictions: np.ndarray
     certificate: np.ndarray | None
     _relations: Relations
+    _lines: Lines
 
     @property
     def consistent(self) -> bool:
@@ -44,25 +45,25 @@ class Reduction:
 
     @property
     def rank(self) -> int:
-        """The number of independent rows."""
-        return len(self.kept) - len(self.contradictions)
+        """The number of independent rows. One that was kept for want of a proof counts."""
+        return self._lines.size - len(self._relations)
 
-    def explain(self, i: int) -> tuple[np.ndarray, np.ndarray]:
+    def explain(self, i: int | str) -> tuple[np.ndarray, np.ndarray]:
         """The combination of kept rows behind row `i`, which was dropped or is a contradiction.
+
+        An integer is a position, and a string a label.
 
         Returns
         -------
         indices, coefficients : ndarray
             ``A_eq[i] == coefficients @ A_eq[indices]``, to rounding. Empty for a row of zeros.
         """
-        i = operator.index(i)
-        if not 0 <= i < self._row_count:
-            raise ValueError(f"row {i} is out of range for {self._row_count} rows")
+        i = self._lines.find(i)
         dependent = self._relations.rows
         k = int(np.searchsorted(dependent, i))
         if k == len(dependent) or dependent[k] != i:
             raise ValueError(
-                f"row {i} is independent; only rows in `dropped` or `contradictions` "
+                f"{self._lines.name(i)} is independent; only rows in `dropped` or `contradictions` "
                 "have an explanation"
             )
         return self._relations.combination(k)
@@ -80,16 +81,12 @@ class Reduction:
                 f"y must have one entry for each of the {len(self.kept)} kept rows, "
                 f"but has shape {duals.shape}"
             )
-        expanded = np.zeros((self._row_count, *duals.shape[1:]))
+        expanded = np.zeros((self._lines.size, *duals.shape[1:]))
         expanded[self.kept] = duals
         return expanded
 
-    @property
-    def _row_count(self) -> int:
-        return len(self.kept) + len(self.dropped)
-
     def __repr__(self) -> str:
-        summary = f"kept {len(self.kept)} of {self._row_count} rows, dropped {len(self.dropped)}"
+        summary = f"kept {len(self.kept)} of {self._lines.size} rows, dropped {len(self.dropped)}"
         if not self.consistent:
             summary += f"; inconsistent, with {len(self.contradictions)} contradicting"
         elif self.b is not None:

@@ -11,6 +11,7 @@ from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Basis, gaussian
 from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.matrix import EPS, SparseMatrix, Tolerance, norm
+from sparse_rrge._input import Lines
 from sparse_rrge._problem import Problem, array_of, scale_number, scaled_matrix
 from sparse_rrge._scaling import column_squares
 
@@ -32,7 +33,7 @@ def warn_of_rank(problem: Problem, rank: int, ambiguous: bool) -> bool:
             cause = f"the tolerance {problem.tol():.3g} is below the rounding errors of finding it"
         else:
             cause = f"a singular value lies within a factor 2 of the tolerance {problem.tol():.3g}"
-        _warn(f"the rank {rank} is ambiguous: {cause}; choose a tolerance in a gap of the spectrum")
+        warn(f"the rank {rank} is ambiguous: {cause}; choose a tolerance in a gap of the spectrum")
     if problem.precisions is None or not problem.by_default or rank == min(problem.matrix.shape):
         return False
     with np.errstate(all="ignore"):
@@ -50,7 +51,7 @@ def warn_of_doubts(
         warn_of_small_lines(problem, 1 - axis, basis.other_rows, basis)
     if revealed.forced:
         noun = problem.lines[axis].noun
-        _warn(f"the preferred order forces nearly dependent {noun}s; without it they are not")
+        warn(f"the preferred order forces nearly dependent {noun}s; without it they are not")
 
 
 def warn_of_small_lines(
@@ -83,15 +84,20 @@ def warn_of_small_lines(
             small &= abs(part.T @ x[:, 0]) > VIOLATED * lengths * norm(x) / np.sqrt(len(x))
     if not small.any():
         return False
-    side, first, more = problem.lines[axis], small.argmax(), np.count_nonzero(small) - 1
-    _warn(
-        f"{side.name(lines[first])}{f' (and {more} more)' if more else ''} may count as zero only "
-        f"for being small: its length {scale_number(lengths[first], problem.exponent):.3g} is "
-        f"under the tolerance {problem.tol():.3g}, which follows the largest entries; if the "
-        f'{side.noun}s have arbitrary units, use scale="{side.noun}s"',
+    length = scale_number(lengths[small.argmax()], problem.exponent)
+    warn_of_length(problem.lines[axis], lines[small][0], int(small.sum()), length, problem.tol())
+    return True
+
+
+def warn_of_length(side: Lines, first: int, count: int, length: float, tol: float) -> None:
+    """`length` is that of the `first` of `count` small lines."""
+    more = count - 1
+    warn(
+        f"{side.name(first)}{f' (and {more} more)' if more else ''} may count as zero only "
+        f"for being small: its length {length:.3g} is under the tolerance {tol:.3g}, which follows "
+        f'the largest entries; if the {side.noun}s have arbitrary units, use scale="{side.noun}s"',
         ScaleWarning,
     )
-    return True
 
 
 def _sigma(problem: Problem) -> float:
@@ -122,7 +128,7 @@ def _warn_of_coarse_columns(problem: Problem, precisions: np.ndarray) -> bool:
     lost = np.setdiff1d(fine.cols, coarse.cols)
     columns, culprit = problem.lines[1], (precisions**2 * column_squares(whole)).argmax()
     remedy = 'use scale="columns", or ' if problem.units is None else ""
-    _warn(
+    warn(
         f"{columns.name(int(culprit))} is held in less than double precision, which raises the "
         f"tolerance to {problem.tol():.3g}, and under it {count} of the exact columns, such as "
         f"{columns.name(exact[lost[0]])}, count as dependent; {remedy}convert it to double if its "
@@ -132,7 +138,7 @@ def _warn_of_coarse_columns(problem: Problem, precisions: np.ndarray) -> bool:
     return True
 
 
-def _warn(message: str, category: type[Warning] = AmbiguousRankWarning) -> None:
+def warn(message: str, category: type[Warning] = AmbiguousRankWarning) -> None:
     """At the first line outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(PACKAGE):

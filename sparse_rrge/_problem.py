@@ -70,12 +70,15 @@ def solving(
     rng: Any,
     progress: Any,
 ) -> Iterator[Problem]:
-    """Check the arguments that all functions share. The core runs inside this block."""
+    """Check the arguments that all functions share. The core runs inside this block.
+
+    For some rows of a larger matrix, `scale` may be the `Units` that were found for the whole.
+    """
     if tol is not None or rtol is not None:
         check.check_exclusive(tol=tol, rtol=rtol)
         tol = None if tol is None else check.check_number("tol", tol, 0)
         rtol = None if rtol is None else check.check_number("rtol", rtol, 0)
-    if scale is not None:
+    if not (units_known := scale is None or isinstance(scale, Units)):
         check.check_choice("scale", scale, ("columns", "rows", "both"))
     _check_path(method, backend)
     context = Context(backend, check.check_workers(workers), check.check_rng(rng))
@@ -85,8 +88,8 @@ def solving(
     checked = A if isinstance(A, Checked) else check_matrix(A, "A", dense_cells)
     pose = partial(_pose, tol, rtol, method, context)
     with np.errstate(all="ignore"):
-        if scale is None:
-            problem = pose(checked, None)
+        if units_known:
+            problem = pose(checked, scale)
         else:
             problems = map(partial(pose, checked), scalings(checked.array, scale))
             problem = next(problems)._replace(rivals=problems if scale == "both" else None)

@@ -13,6 +13,7 @@ from sparse_rrge._core.matrix import in_range
 from sparse_rrge._core.select import BOTH
 from sparse_rrge._core.start import Start
 from sparse_rrge._doubts import warn_of_rank
+from sparse_rrge._input import is_dask
 from sparse_rrge._problem import Problem, scale_number, solving
 from sparse_rrge._relations import in_best_units
 from sparse_rrge._result import RRGEResult
@@ -39,7 +40,8 @@ def matrix_rank(
     ----------
     A : sparse array or matrix, array_like, DataFrame or labelled matrix, shape (m, n)
         Boolean, integer, real or complex. Never changed. A labelled matrix is what
-        `io.read_labelled` returns.
+        `io.read_labelled` returns. A Dask array of row blocks is worked on block by block, here
+        and in `independent_columns` and `null_space`; the other functions compute it.
     tol, rtol : float, optional
         The tolerance, absolute or as a share of the largest singular value σ₁. By default
         max(m, n)·eps·σ₁; for single precision, at least the size of its storage error.
@@ -55,6 +57,11 @@ def matrix_rank(
     >>> sr.matrix_rank([[1, 2, 0], [2, 4, 0], [0, 0, 5]])
     2
     """
+    if is_dask(A):
+        from sparse_rrge import _blocks
+
+        options = method, backend, workers, rng, progress
+        return _blocks.matrix_rank(A, tol, rtol, scale, options)
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         if problem.rivals is None:
             verdict = find_rank(problem.matrix, problem.tolerance, "crash", problem.context)

@@ -87,6 +87,12 @@ def equilibrations(A: sp.csr_array) -> Iterator[Units]:
         yield second
 
 
+def row_exponents(A: sp.csr_array, columns: np.ndarray) -> np.ndarray:
+    """Those that bring each row's largest entry into [1, 2), after these of the columns."""
+    # By exponents alone, so that nothing overflows on the way.
+    return 1 - _row_maxima(A, np.frexp(_sizes(A.data))[1] + columns[A.indices])
+
+
 def _unit_lengths(A: Any) -> np.ndarray:
     """The exponents that bring each column's length within a factor √2 of 1."""
     with np.errstate(all="ignore"):
@@ -118,8 +124,7 @@ def _equilibrate(A: sp.csr_array, logs: np.ndarray, geometric: bool) -> Units:
     maxima = np.full(A.shape[1], logs.min(initial=0))
     np.maximum.at(maxima, A.indices, logs)
     columns = np.rint(shifts - maxima).astype(np.intc)
-    # By exponents alone, so that nothing overflows on the way.
-    return Units(1 - _row_maxima(A, np.frexp(A.data)[1] + columns[A.indices]), columns)
+    return Units(row_exponents(A, columns), columns)
 
 
 def _geometric_column_shifts(A: sp.csr_array, logs: np.ndarray) -> np.ndarray:

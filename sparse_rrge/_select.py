@@ -8,7 +8,7 @@ from sparse_rrge._arguments import Backend, Method, Preference, Scale, Seed, che
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
 from sparse_rrge._doubts import warn_of_doubts
-from sparse_rrge._input import take
+from sparse_rrge._input import is_dask, take
 from sparse_rrge._problem import Problem, solving
 from sparse_rrge._relations import in_best_units
 from sparse_rrge._result import RRGEResult
@@ -132,6 +132,11 @@ def independent_columns(
     >>> sr.independent_columns([[1, 1, 0], [1, 0, 1], [1, 0, 1]], prefer="first").tolist()
     [0, 1]
     """
+    if is_dask(A):
+        from sparse_rrge import _blocks
+
+        options = method, backend, workers, rng, progress
+        return _blocks.independent_columns(A, tol, rtol, scale, options, prefer=prefer, rho=rho)
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         _, revealed = choose(problem, 1, prefer, rho)
     return np.sort(revealed.basis.cols).astype(np.intp)

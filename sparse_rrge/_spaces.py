@@ -11,6 +11,7 @@ from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.solve import orthonormal_null_basis, require_room
 from sparse_rrge._doubts import warn_of_doubts
+from sparse_rrge._input import is_dask
 from sparse_rrge._memory import require_memory
 from sparse_rrge._orthonormal import graded_orthonormal
 from sparse_rrge._problem import Problem, solving
@@ -78,6 +79,12 @@ def null_space(
     >>> sr.null_space([[1, -1, 0], [0, 1, -1]]).toarray().ravel().tolist()
     [1.0, 1.0, 1.0]
     """
+    if is_dask(A):
+        from sparse_rrge import _blocks
+
+        kind = {"orthonormal": orthonormal, "prefer": prefer, "rho": rho, "integer": integer}
+        options = method, backend, workers, rng, progress
+        return _blocks.null_space(A, tol, rtol, scale, options, **kind)
     A, whole = check_whole(A) if check_flag("integer", integer) else (A, None)
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         return _null_space(problem, 1, orthonormal, prefer, rho, whole)

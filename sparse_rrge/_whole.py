@@ -32,7 +32,7 @@ _ints = np.frompyfunc(int, 1, 1)
 
 def check_whole(A: Any) -> tuple[Checked, sp.csc_array]:
     """A matrix of whole numbers, which are exact in any type, and a copy of it."""
-    checked = check_matrix(A)
+    checked = A if isinstance(A, Checked) else check_matrix(A)
     if checked.array.dtype.kind == "c":
         raise TypeError("integer=True needs a real matrix, but A is complex")
     copy = sp.csc_array(checked.array, copy=True)

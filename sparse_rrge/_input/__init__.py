@@ -1,6 +1,6 @@
 """The door for matrices: any container becomes checked numbers, and the names of their lines."""
 
-from sparse_rrge._input.containers import is_frame
+from sparse_rrge._input.containers import is_dask, is_frame
 from sparse_rrge._input.labels import Lines, entry_name
 from sparse_rrge._input.matrices import (
     Checked,
@@ -20,6 +20,7 @@ __all__ = [
     "check_entries",
     "check_matrix",
     "entry_name",
+    "is_dask",
     "is_frame",
     "precision_of",
     "take",

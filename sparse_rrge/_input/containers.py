@@ -26,6 +26,10 @@ def is_pydata(A: Any) -> bool:
     return is_instance(A, "sparse", "SparseArray")
 
 
+def is_dask(A: Any) -> bool:
+    return is_instance(A, "dask.array", "Array")
+
+
 def is_labelled(A: Any) -> bool:
     """Whether A is like the result of `io.read_labelled`. A frame's columns pose as attributes."""
     parts = ("matrix", "row_labels", "column_labels")

@@ -13,10 +13,13 @@ MOST_TERMS = 20
 
 
 class Lines:
-    """The rows or the columns of one matrix. `labels` is a sequence, a pandas Index or None."""
+    """The rows or the columns of one matrix. `labels` is a sequence, a pandas Index or None.
 
-    def __init__(self, noun: str, size: int, labels: Any = None) -> None:
-        self.noun, self.size, self.labels = noun, size, labels
+    Those of a block `start` at some position in the whole matrix.
+    """
+
+    def __init__(self, noun: str, size: int, labels: Any = None, start: int = 0) -> None:
+        self.noun, self.size, self.labels, self.start = noun, size, labels, start
         self._positions: dict[Any, list[int]] | None = None
 
     def labels_of(self, positions: np.ndarray) -> list[Any] | None:
@@ -137,4 +140,6 @@ def entry_name(name: str, position: tuple[Any, ...], lines: tuple[Lines, ...] = 
     """`A[1, 3]`, or `A[1, 3] (column 'age')` where there are labels."""
     labels = [(side.noun, side.label(int(i))) for side, i in zip(lines, position, strict=False)]
     known = ", ".join(f"{noun} {label!r}" for noun, label in labels if label is not None)
+    if lines:
+        position = tuple(side.start + int(i) for side, i in zip(lines, position, strict=True))
     return f"{name}[{', '.join(map(str, position))}]" + (f" ({known})" if known else "")

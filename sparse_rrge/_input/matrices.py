@@ -29,12 +29,17 @@ class Checked(NamedTuple):
     precisions: np.ndarray | None = None  # that of each column, if they differ
 
 
-def check_matrix(A: Any, name: str = "A", dense_cells: int = 0) -> Checked:
-    """A sparse matrix of up to `dense_cells` cells may come back as an ndarray."""
+def check_matrix(
+    A: Any, name: str = "A", dense_cells: int = 0, origin: tuple[int, int] = (0, 0)
+) -> Checked:
+    """A sparse matrix of up to `dense_cells` cells may come back as an ndarray.
+
+    If A is a block of a larger matrix, `origin` is where it lies there.
+    """
     sparse = type(A) is not np.ndarray
     if sparse and not sp.issparse(A):
-        return _check_container(A, name, containers.labels_of(A))
-    lines = _lines(A.shape, name, (None, None))
+        return _check_container(A, name, containers.labels_of(A), origin)
+    lines = _lines(A.shape, name, (None, None), origin)
     small = sparse and 0 < lines[0].size * lines[1].size <= dense_cells
     array = checked_dense(A, name) if small and A.dtype.char in REAL_TYPES else A
     return Checked(_check_numbers(array, name, lines), precision(A.dtype), lines)
@@ -49,6 +54,9 @@ def check_array(values: Any, name: str) -> np.ndarray:
     """A dense array of finite doubles, of any dimension. It may be the caller's."""
     if any(containers.is_instance(values, module, "Series") for module in ("pandas", "polars")):
         return check_array(values.to_frame(), name)[:, 0]
+    if containers.is_dask(values):
+        require_memory(values.nbytes, f"computing {name}")
+        values = values.compute()
     if containers.is_pydata(values):
         values = values.todense()
     if sp.issparse(values) and values.ndim != 2:
@@ -73,11 +81,18 @@ def check_entries(count: int, name: str) -> None:
         raise ValueError(f"{name} has {count} nonzeros; the most that can be indexed is {MOST}")
 
 
-def _check_container(A: Any, name: str, labels: tuple[Any, Any]) -> Checked:
+def _check_container(
+    A: Any, name: str, labels: tuple[Any, Any], origin: tuple[int, int]
+) -> Checked:
     if containers.is_labelled(A):
         A = A.matrix
+    if containers.is_dask(A):
+        from sparse_rrge._input.chunks import computed
+
+        whole = computed(A, name)
+        return whole._replace(lines=_lines(whole.array.shape, name, labels))
     if containers.is_frame(A):
-        lines = _lines(A.shape, name, labels)
+        lines = _lines(A.shape, name, labels, origin)
         with np.errstate(over="ignore"):
             array = _check_numbers(frames.convert(A, name, lines), name, lines, "missing or NaN")
         dtypes = list(A.dtypes)
@@ -94,7 +109,7 @@ def _check_container(A: Any, name: str, labels: tuple[Any, Any]) -> Checked:
     if containers.is_pydata(A):
         A = _from_pydata(A, name)
     array = A if sp.issparse(A) else _as_ndarray(A, name)
-    lines = _lines(array.shape, name, labels)
+    lines = _lines(array.shape, name, labels, origin)
     coarsest = max(precision_of(A), precision(array.dtype))
     return Checked(_check_numbers(array, name, lines), coarsest, lines)
 
@@ -121,14 +136,16 @@ def _as_ndarray(values: Any, name: str) -> np.ndarray:
     return array
 
 
-def _lines(shape: tuple[int, ...], name: str, labels: tuple[Any, Any]) -> tuple[Lines, Lines]:
+def _lines(
+    shape: tuple[int, ...], name: str, labels: tuple[Any, Any], origin: tuple[int, int] = (0, 0)
+) -> tuple[Lines, Lines]:
     if len(shape) != 2:
         raise ValueError(f"{name} must have 2 dimensions, not {len(shape)} (shape {shape})")
     m, n = int(shape[0]), int(shape[1])
     if m + n > MOST:
         raise ValueError(f"{name} is {m} x {n}; rows and columns may number {MOST} together")
     require_memory(BYTES_PER_LINE * (m + n), f"a {m} x {n} matrix")
-    lines = Lines("row", m, labels[0]), Lines("column", n, labels[1])
+    lines = Lines("row", m, labels[0], origin[0]), Lines("column", n, labels[1], origin[1])
     for side in lines:
         if side.labels is not None and len(side.labels) != side.size:
             raise ValueError(f"{name} has {side.size} {side.noun}s, but {len(side.labels)} labels")

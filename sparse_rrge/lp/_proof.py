@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import lsmr
 
-from sparse_rrge.lp._fit import damped_solution
 from sparse_rrge.lp._relations import Relations
 
 # Terms that cancel to twelve digits count as cancelling: some thousands of rounding errors.
@@ -24,6 +24,8 @@ SLICE_COEFFICIENTS = 1 << 18
 VANISHED = 2.0**-6
 # Each fit removes most of the noise that is left, so a relation that needs more does not hold.
 FITS = 4
+# The steps of one fit. It is iterative because a factorization of a long relation could fill in.
+FIT_STEPS = 50
 # Fitting ends after this many relations in a row that it could not mend.
 PATIENCE = 8
 
@@ -39,8 +41,13 @@ def proven(relations: Relations, A: sp.csr_array, rtol: float) -> Relations:
     if holds.all():
         return relations
     largest = relations.each(np.maximum, np.abs(relations.vectors.data))
-    relations = _pruned(relations, np.where(holds, 0, rtol * largest))
-    holds[~holds] = _hold(relations.where(~holds), A, rtol)
+    for cut in (rtol, rtol**0.5):
+        least = np.where(holds, 0, cut * largest)
+        mended = _hold(_pruned(relations.where(~holds), least[~holds]), A, rtol)
+        if cut > rtol:  # so large a coefficient may be real, and the fit would need it
+            least[~holds] *= mended
+        relations = _pruned(relations, least)
+        holds[~holds] = mended
 
     Y, fitted, failures = relations.vectors.copy(), np.zeros_like(holds), 0
     for k in np.flatnonzero(~holds):
@@ -98,22 +105,20 @@ def _pruned(relations: Relations, least: np.ndarray) -> Relations:
 
 
 def _fitted(y: np.ndarray, own: np.ndarray, A: sp.csr_array, rtol: float) -> np.ndarray | None:
-    """A y near this one, and the same at `own`, that cancels; None if there is none.
+    """A y near this one, and the same at `own`, that cancels; None if none is found.
 
     Each coefficient changes by a share of itself, and each column counts beside its own terms.
     """
-    y = y.copy()
+    y, columns = y.copy(), sp.csr_array(A[:, np.unique(A.indices)].T)
+    magnitudes, owners = abs(columns), columns.tocoo().row
     for _ in range(FITS):
-        free = np.flatnonzero((y != 0) & ~own)
-        if len(free) == 0:
-            return None
-        terms = np.abs(y) @ abs(A)
-        met = np.flatnonzero(terms > LEAST_COEFFICIENT**2)
-        shares = sp.diags_array(y[free]) @ A[free][:, met] @ sp.diags_array(1 / terms[met])
-        factors = 1 - damped_solution(shares.T, (y @ A)[met] / terms[met])
-        y[free] *= np.where(np.abs(factors) > VANISHED, factors, 0)
+        weights = 1 / np.maximum(magnitudes @ np.abs(y), LEAST_COEFFICIENT**2)
+        shares = columns.copy()
+        shares.data *= weights[owners] * np.where(own, 0, y)[columns.indices]
+        factors = 1 - lsmr(shares, weights * (columns @ y), 0, 1e-8, 1e-8, maxiter=FIT_STEPS)[0]
+        y *= np.where(np.abs(factors) > VANISHED, factors, 0)
         y[np.abs(y) < LEAST_COEFFICIENT] = 0
-        if (np.abs(y @ A) <= rtol * (np.abs(y) @ abs(A))).all():
+        if (np.abs(columns @ y) <= rtol * (magnitudes @ np.abs(y))).all():
             return y
     return None
 

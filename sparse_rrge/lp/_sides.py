@@ -4,14 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import lsmr
 
-from sparse_rrge.lp._fit import damped_solution
 from sparse_rrge.lp._relations import Relations
 
 # Stands for the exponent of zero: below that of any scaled number, and safe to subtract from.
 ZERO_EXPONENT = -(1 << 30)
 # The rounding error of a computed right-hand side, beside the terms of A @ x that it came from.
 ROUNDING = 16 * float(np.finfo(float).eps)
+# Sides that differ by up to this many bits are solved for together.
+BAND_BITS = 16
+# Only the size of x matters, and an iteration of bounded length finds that.
+SOLVE_STEPS = 300
 
 
 class Sides(NamedTuple):
@@ -47,19 +51,27 @@ def compare_sides(
 
     agree = excess <= 0
     contradict = excess > np.sqrt(cancellation) * reach
-    for k in np.flatnonzero(~agree & ~contradict):
-        span = slice(*Y.indptr[k : k + 2])
-        rows = Y.indices[span]
-        error = _error_of_sum(Y.data[span], rows != relations.rows[k], A[rows], sides[span])
-        contradict[k] = excess[k] > error
-        agree[k] = excess[k] <= min(error, cancellation * reach[k])
+    # Relations of about one unit share an x, so that their number does not multiply the work.
+    unsure, bands = ~agree & ~contradict, units // BAND_BITS
+    for band in np.unique(bands[unsure]):
+        chosen = unsure & (bands == band)
+        unit = units[chosen].max()
+        errors = _errors_of_sums(
+            relations.where(chosen), A, np.ldexp(b, relations.row_exponents - unit)
+        )
+        errors = np.ldexp(errors, unit - units[chosen])
+        contradict[chosen] = excess[chosen] > errors
+        agree[chosen] = excess[chosen] <= np.minimum(errors, cancellation * reach[chosen])
     unscaled = np.ldexp(misses, units - relations.row_exponents[relations.rows])
     return Sides(agree, contradict, misses / np.where(totals > 0, totals, 1), unscaled)
 
 
-def _error_of_sum(y: np.ndarray, others: np.ndarray, A: sp.csr_array, b: np.ndarray) -> float:
-    """How large yᵀb may be although Ax = b holds, for an x that solves the `others`."""
-    A = A[:, np.unique(A.indices)]
-    x = damped_solution(A[np.flatnonzero(others)], b[others])
+def _errors_of_sums(relations: Relations, A: sp.csr_array, b: np.ndarray) -> np.ndarray:
+    """How large each yᵀb may be although Ax = b holds, for an x that solves the kept rows."""
+    Y = relations.vectors
+    kept = np.setdiff1d(Y.indices, relations.rows)
+    part = A[kept]
+    met, x = np.unique(part.indices), np.zeros(A.shape[1])
+    x[met] = np.abs(lsmr(part[:, met], b[kept], 0, 1e-12, 1e-12, 0, SOLVE_STEPS)[0])
     # Twice, because that x is only an estimate.
-    return 2 * (np.abs(y @ A) + ROUNDING * (np.abs(y) @ abs(A))) @ np.abs(x)
+    return 2 * (abs(Y @ A) @ x + ROUNDING * (abs(Y) @ (abs(A) @ x)))

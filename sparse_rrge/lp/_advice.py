@@ -1,12 +1,13 @@
 """The tolerance under which infeasible equations would be feasible, if a small one does it."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge import NumericalError
+from sparse_rrge import AmbiguousRankWarning, NumericalError
 from sparse_rrge.lp._search import Request
 from sparse_rrge.lp._verdict import Verdict, judge
 
@@ -46,7 +47,9 @@ def _proposals(
     for rtol in RTOLS[: -1 if A.shape[0] > MANY_ROWS else None]:
         if rtol > (request.rtol or request.tol or 0):
             try:
-                looser = judge(A, b, request._replace(tol=None, rtol=rtol), None)
+                with warnings.catch_warnings():  # about a tolerance that the caller never gave
+                    warnings.filterwarnings("ignore", "the (rank|preferred)", AmbiguousRankWarning)
+                    looser = judge(A, b, request._replace(tol=None, rtol=rtol))
             except NumericalError:  # the solver's answer stands without advice
                 return
             yield f"rtol={rtol:g}", looser.relations.rows[looser.drop]

@@ -88,8 +88,8 @@ def linprog(
     def is_feasible_without(dropped: np.ndarray) -> bool:
         return solve_without(dropped, cost=np.zeros(A.shape[1])).status == SOLVED
 
-    request = Request(tol, rtol, False, lines.preference(prefer), {})
-    verdict = judge(A, b, request, rhs_rtol)
+    request = Request(tol, rtol, rhs_rtol, False, lines.preference(prefer), {})
+    verdict = judge(A, b, request)
     verdict.warn(lines)
     drop, sides = verdict.drop, verdict.sides
     if exact:  # what the solver would notice is for the solver to judge

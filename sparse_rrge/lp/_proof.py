@@ -132,14 +132,15 @@ def entangled_rows(A: sp.csr_array, rows: np.ndarray) -> np.ndarray:
     part = A[rows]
     counts = np.bincount(part.indices, minlength=A.shape[1])
     # Where one row is left in a column, the sum of the rows there names it.
-    owners = np.bincount(part.indices, part.tocoo().row, A.shape[1]).astype(np.intp)
-    left = np.ones(len(rows), bool)
-    lonely = np.unique(owners[counts == 1]).tolist()
+    sums = np.bincount(part.indices, part.tocoo().row, A.shape[1]).astype(np.intp)
+    lonely, left = sums[counts == 1].tolist(), [True] * len(rows)
+    ends, columns, count, owner = (x.tolist() for x in (part.indptr, part.indices, counts, sums))
     while lonely:
         if left[i := lonely.pop()]:
             left[i] = False
-            columns = part.indices[part.indptr[i] : part.indptr[i + 1]]
-            counts[columns] -= 1
-            owners[columns] -= i
-            lonely += owners[columns[counts[columns] == 1]].tolist()
-    return rows[left]
+            for j in columns[ends[i] : ends[i + 1]]:
+                count[j] -= 1
+                owner[j] -= i
+                if count[j] == 1:
+                    lonely.append(owner[j])
+    return rows[np.array(left, bool)]

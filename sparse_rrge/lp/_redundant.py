@@ -73,8 +73,8 @@ def remove_redundant_rows(
         "rng": rng,
         "progress": progress,
     }
-    request = Request(tol, rtol, is_rounded(A_eq, A), lines.preference(prefer), options)
-    verdict = judge(A, b, request, rhs_rtol, SINGLE_ERROR if precision_of(b_eq) > 0 else 0.0)
+    request = Request(tol, rtol, rhs_rtol, is_rounded(A_eq, A), lines.preference(prefer), options)
+    verdict = judge(A, b, request, SINGLE_ERROR if precision_of(b_eq) > 0 else 0.0)
     verdict.warn(lines)
 
     relations, sides = verdict.relations, verdict.sides

@@ -24,6 +24,7 @@ class Request(NamedTuple):
 
     tol: float | None
     rtol: float | None
+    rhs_rtol: float | None
     single: bool  # whether the entries were rounded to single precision
     order: np.ndarray | None  # the preferred rows
     options: dict[str, Any]  # how to compute

@@ -38,15 +38,9 @@ class Verdict(NamedTuple):
                 warnings.warn(f"kept equality {names}{more}: {reason}", AmbiguousRankWarning, 3)
 
 
-def judge(
-    A: sp.csr_array,
-    b: np.ndarray | None,
-    request: Request,
-    rhs_rtol: float | None,
-    rhs_error: float = 0.0,
-) -> Verdict:
+def judge(A: sp.csr_array, b: np.ndarray | None, request: Request, rhs_error: float = 0) -> Verdict:
     """`rhs_error` is the relative error of b's type, which raises the default `rhs_rtol`."""
-    _check_rhs_rtol(rhs_rtol)
+    _check_rhs_rtol(rhs_rtol := request.rhs_rtol)
     with np.errstate(all="ignore"):
         sizes = row_sizes(A)
         relations, doubtful, scaled, cancellation = find_relations(A, sizes, request)

@@ -145,6 +145,12 @@ def test_no_tolerance_is_named_where_none_would_help(change):
     assert "rtol" not in result.message
 
 
+@pytest.mark.parametrize("gap", 10.0 ** np.arange(-7, -2, 0.5))
+def test_search_for_a_tolerance_warns_of_nothing(gap, recwarn):
+    assert lp.linprog([1, 1], A_eq=[[1, 1], [1, 1 + gap]], b_eq=[-1, -1]).status == 2
+    assert not recwarn.list
+
+
 def test_tolerance_does_not_turn_a_violated_row_into_a_success():
     result = lp.linprog([1], A_eq=[[1], [1]], b_eq=[1000, 1000.5], rhs_rtol=1e-3, prefer="first")
     assert (result.status, result.success, list(result.x)) == (4, False, [1000])

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.optimize
 import scipy.sparse as sp
@@ -95,6 +96,16 @@ def test_copy_of_a_row_of_a_triangular_system_goes(row):
     assert list(lp.remove_redundant_rows(A, A @ np.ones(200)).dropped) in ([row], [200])
 
 
+@pytest.mark.parametrize("far", range(30, 60, 3))
+def test_one_added_sum_never_costs_a_triangular_system_two_rows(far, method):
+    """Added to the sum's relation, the chain 1, 1/2, 1/4, ... ends unseen in the far row."""
+    A = compounding(120, 2)
+    A = sp.vstack([A, A[[0]] + A[[1]] + A[[far]]], format="csr")
+    r, warned = reduced(A, A @ np.ones(120), method=method)
+    assert r.consistent
+    assert len(r.kept) == 120 or (len(r.kept) == 121 and warned)
+
+
 def test_row_without_a_proof_is_kept_with_a_warning():
     # The determinant is 1, and no column has a single entry.
     A = compounding(120, 2) @ sp.csr_array(np.kron(np.eye(60), [[2, 1], [1, 1]]))
@@ -135,6 +146,50 @@ def test_row_stays_beside_a_preferred_one_that_solvers_would_ignore():
     with pytest.warns(sr.AmbiguousRankWarning, match="row 1: .* too small for a solver"):
         r = lp.remove_redundant_rows([[1e-10, 1e-10], [1, 1]], [1e-10, 1], prefer="first")
     assert (list(r.kept), r.rank, r.consistent) == ([0, 1], 1, True)
+
+
+def test_small_row_stays_if_it_is_next_to_nothing_of_its_relation():
+    """Another relation has a tiny row to give up, which must not take row 2 along."""
+    A = sp.block_diag([[[1e3, 0], [1e3 + 1e-5, 1e-5], [1, 1]], [[1e-9], [1]]], format="csr")
+    r = lp.remove_redundant_rows(A, A @ np.ones(3))
+    assert list(r.dropped) in ([0, 3], [1, 3])
+
+
+def test_row_stays_beside_preferred_ones_that_are_nearly_parallel():
+    A = np.array([[1, 1], [1, 1 + 2.0**-30], [1, -1]])
+    with pytest.warns(sr.AmbiguousRankWarning) as caught:
+        r = lp.remove_redundant_rows(A, A @ [1, 1], prefer="first")
+    assert (len(r.kept), r.consistent) == (3, True)
+    assert "row 2: implied only by a difference of rows" in str(caught[-1].message)
+
+
+def test_rows_are_known_by_their_labels():
+    A = pd.DataFrame([[1, 0], [0, 1], [1, 2]], ["iron", "coal", "steel"])
+    r = lp.remove_redundant_rows(A, prefer=["steel", "iron"])
+    assert list(r.A.index) == ["iron", "steel"]
+    assert [list(part) for part in r.explain("coal")] == [[0, 2], [-0.5, 0.5]]
+    with pytest.warns(sr.AmbiguousRankWarning, match="kept equality row 'steel'"):
+        lp.remove_redundant_rows(A.mul([1e-12, 1, 1], axis=0), prefer="first")
+
+
+def test_one_single_precision_column_does_not_blur_the_others():
+    A = pd.DataFrame({"x": np.float32([0.1, 0.1]), "y": [1, 1 + 1e-9]})
+    assert lp.remove_redundant_rows(A).rank == 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_of_many_slight_disagreements_is_a_contradiction(seed):
+    """In blocks whose right-hand sides are of very different sizes."""
+    blocks = [blending(np.random.default_rng([seed, k])) for k in range(3)]
+    A = sp.block_diag([block[0] for block in blocks], format="csr")
+    b = np.concatenate([block[1] * 1e-40**k for k, block in enumerate(blocks)])
+    r = lp.remove_redundant_rows(A, b)
+    for i in r.dropped[::2]:
+        indices, coefficients = r.explain(i)
+        b[i] += 1e-8 * abs(coefficients) @ abs(b[indices])
+    broken = lp.remove_redundant_rows(A, b)
+    assert list(broken.contradictions) == list(r.dropped[::2])
+    assert list(broken.dropped) == list(r.dropped[1::2])
 
 
 def test_small_coefficient_on_a_large_side_hides_no_contradiction():

@@ -150,7 +150,9 @@ def test_row_stays_beside_a_preferred_one_that_solvers_would_ignore():
 
 def test_small_row_stays_if_it_is_next_to_nothing_of_its_relation():
     """Another relation has a tiny row to give up, which must not take row 2 along."""
-    A = sp.block_diag([[[1e3, 0], [1e3 + 1e-5, 1e-5], [1, 1]], [[1e-9], [1]]], format="csr")
+    A = sp.block_diag(
+        [[[1e3, 0], [1e3 + 1e-5, 1e-5], [1, 1]], sp.csr_array([[1e-9], [1]])], format="csr"
+    )
     r = lp.remove_redundant_rows(A, A @ np.ones(3))
     assert list(r.dropped) in ([0, 3], [1, 3])
 

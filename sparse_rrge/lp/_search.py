@@ -1,12 +1,13 @@
 """Find relations among the rows: equilibrate, choose a row basis, and keep what can be proven."""
 
+import warnings
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge import select
+from sparse_rrge import AmbiguousRankWarning, select
 from sparse_rrge._scaling import rescaled, scalings
 from sparse_rrge.lp._proof import CANCELLATION, entangled_rows, proven
 from sparse_rrge.lp._relations import Relations
@@ -74,7 +75,9 @@ def _in_best_units(
         for _ in range(EXCHANGE_ROUNDS):
             if (order := larger_rows_first(finding.relations, sizes, request.order)) is None:
                 break
-            other = attempt(request._replace(order=order))
+            with warnings.catch_warnings():  # about an order that the caller never gave
+                warnings.filterwarnings("ignore", "the preferred", AmbiguousRankWarning)
+                other = attempt(request._replace(order=order))
             if len(other.relations) < len(finding.relations):
                 break
             finding = other

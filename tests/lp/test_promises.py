@@ -137,6 +137,14 @@ def test_small_row_goes_wherever_it_stands(small, unit):
     assert list(lp.remove_redundant_rows(A, A.sum(axis=1)).dropped) == [small]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_warning_blames_an_order_that_the_caller_never_gave(seed, recwarn):
+    rng = np.random.default_rng(seed)
+    A, b, _ = savings(rng)
+    lp.remove_redundant_rows(sp.diags_array(10 ** rng.uniform(-3, 3, len(b))) @ A)
+    assert not any("preferred order" in str(warning.message) for warning in recwarn)
+
+
 def test_preference_outranks_size_and_size_decides_the_rest():
     A = np.outer([1e-5, 1, 1, 1e-5], [1, 2]) * [[1, 1], [1, 1], [1, 0], [1, 0]]
     assert list(lp.remove_redundant_rows(A, prefer=[0]).kept) == [0, 2]

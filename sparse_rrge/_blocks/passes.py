@@ -22,7 +22,7 @@ from sparse_rrge._whole import check_whole
 
 # A block is worked in slabs of this many rows, or of this many for each column if that is more.
 # The thin products then stay small, whatever the size of the block.
-SLAB_ROWS, SLAB_ASPECT = 2**17, 8
+SLAB_ROWS, SLAB_ASPECT = 2**19, 8
 # A QR factorization, or an exact product, takes about this many cells at a time.
 STEP_CELLS = 2**20
 # The priority of a pivot of the Schur block, over that of other rows as large.
@@ -105,16 +105,16 @@ class Pricing(Pass):
     seed: int
 
     def of(self, slab: Any, start: int, precision: float) -> Prices:
-        scaled = self.scaling.apply(slab)
-        Y = scaled @ self.X
-        images = (scaled.T @ Y[:, : self.images].conj()).conj()
+        matrix, factors = self.scaling.factored(slab)
+        Y = matrix @ (factors * self.X)
+        images = factors * (matrix.T @ Y[:, : self.images].conj()).conj()
         residuals = np.sqrt(column_squares(Y[:, 1:].T))
         left = np.flatnonzero(residuals > self.floor)
         priority = np.random.default_rng([self.seed, start]).uniform(0.5, 1, len(left))
         if len(left):
             priority *= np.minimum(residuals[left] / self.enough, 1)
             priority[_pivots(Y[left, 1:])] *= PIVOT_PRIORITY
-        chosen = best(scaled[left], priority, self.most)
+        chosen = best(matrix[left], priority, self.most)
         rows = rows_of(slab, start, left[chosen], priority[chosen])
         return Prices(column_squares(Y), images, rows, self.most)
 

@@ -38,9 +38,9 @@ def best(block: Any, priority: np.ndarray, most: int) -> np.ndarray:
     The second kind keeps a rare level from being crowded out by common ones. The best of all
     blocks are among the best of each, so choices can be merged in any tree.
     """
-    chosen = np.zeros(len(priority), bool)
     if len(priority) <= most:
         return np.arange(len(priority))
+    chosen = np.zeros(len(priority), bool)
     chosen[np.argpartition(priority, -most)[-most:]] = True
     if sp.issparse(block):
         keys, top = abs(block.data), np.zeros(block.shape[1])
@@ -48,6 +48,7 @@ def best(block: Any, priority: np.ndarray, most: int) -> np.ndarray:
         np.maximum.at(top, block.indices, keys)
         entries = np.flatnonzero(keys == top[block.indices])
         entries = entries[np.unique(block.indices[entries], return_index=True)[1]]
+        entries = np.sort(entries).astype(block.indptr.dtype)
         chosen[np.searchsorted(block.indptr, entries, "right") - 1] = True
     else:
         chosen[(abs(block) * priority[:, None]).argmax(axis=0)] = True

@@ -1,12 +1,13 @@
 """What a first pass learns of the matrix, and the tolerance that follows from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
+from sparse_rrge._blocks.units import MODERATE, Scaling
 from sparse_rrge._input.numbers import EPS
 from sparse_rrge._problem import STORAGE_ERRORS, scale_number
 from sparse_rrge._scaling import column_squares, shifted
@@ -26,7 +27,7 @@ class Sizes(NamedTuple):
     row_sum: float  # ‖A‖∞
     shortest: float  # no row is shorter, unless it is zero
     entries: int
-    precision: float
+    precision: float  # as in `Checked`; infinite for no rows, so that those have no say
 
     @property
     def exponents(self) -> np.ndarray:
@@ -50,22 +51,28 @@ class Sizes(NamedTuple):
 
 
 def sizes_of(block: Any, precision: float) -> Sizes:
-    n = block.shape[1]
+    (m, n), sizes = block.shape, _with_values(block, abs)
     if sp.issparse(block):
-        values, largest, counts = abs(block.data), np.zeros(n), np.diff(block.indptr)
-        row_sums = sp.csr_array((values, block.indices, block.indptr), block.shape) @ np.ones(n)
-        np.maximum.at(largest, block.indices, values)
-        values = shifted(values, -np.frexp(largest)[1][block.indices])
-        sums, squares = (np.bincount(block.indices, x, n) for x in (values, values * values))
+        largest, counts = np.zeros(n), np.diff(block.indptr)
+        np.maximum.at(largest, block.indices, sizes.data)
     else:
-        values, counts = abs(block), np.count_nonzero(block, axis=1)
-        row_sums, largest = values.sum(axis=1), values.max(axis=0, initial=0)
-        values = shifted(values, -np.frexp(largest)[1])
-        sums, squares = values.sum(axis=0), column_squares(values)
+        largest, counts = sizes.max(axis=0, initial=0), np.count_nonzero(block, axis=1)
+    row_sums, down = sizes @ np.ones(n), -np.frexp(largest)[1]
+    if abs(down).max() > MODERATE:
+        sizes, down = Scaling(down).apply(sizes), 0 * down
+    ones = np.ones(m)
+    sums = shifted(ones @ sizes, down)
+    squares = shifted(ones @ _with_values(sizes, lambda x: np.square(x, out=x)), 2 * down)
     shortest = (row_sums / np.sqrt(counts)).min(initial=math.inf, where=counts > 0)
     by_rows = row_sums.max(initial=0), shortest, int(counts.sum(dtype=np.int64))
-    precision = precision if block.shape[0] else math.inf  # an empty block has no say
-    return Sizes(largest, 1.0 * sums, 1.0 * squares, *by_rows, precision)
+    return Sizes(largest, sums, squares, *by_rows, precision if m else math.inf)
+
+
+def _with_values(block: Any, function: Callable[[Any], Any]) -> Any:
+    """The function of each entry. A sparse result shares its indices with the block."""
+    if not sp.issparse(block):
+        return function(block)
+    return sp.csr_array((function(block.data), block.indices, block.indptr), block.shape)
 
 
 def sum_of(parts: Sequence[Sizes]) -> Sizes:

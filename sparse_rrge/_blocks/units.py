@@ -8,6 +8,9 @@ import scipy.sparse as sp
 from sparse_rrge._rank import rrge
 from sparse_rrge._scaling import Units, equilibrations, rescaled, row_exponents, scalings
 
+# Numbers with exponents up to this can be squared and summed without leaving the range of a float.
+MODERATE = 400
+
 
 class Scaling(NamedTuple):
     """The exponents of the columns, and what is then brought near 1 in each row, if anything."""
@@ -25,6 +28,12 @@ class Scaling(NamedTuple):
     def apply(self, block: Any) -> Any:
         """Of an ndarray or a CSR array. The result may be `block` itself."""
         return rescaled(block, self.units(block)) if self.rows or self.columns.any() else block
+
+    def factored(self, block: Any) -> tuple[Any, Any]:
+        """B and f for which B @ (f * X) is the scaled product. It spares a copy of the block."""
+        if self.rows or abs(self.columns).max() > MODERATE:
+            return self.apply(block), 1.0
+        return block, np.ldexp(1.0, self.columns)[:, None]
 
 
 def equilibrated(sample: sp.csr_array, **options: Any) -> Scaling:

@@ -177,9 +177,9 @@ def test_chunks_of_columns_are_joined(kind):
 
 
 def test_block_of_many_slabs():
-    A = design(300_000, (30, 4)).tolil()
-    A[299_990, 0] += 1
-    assert sr.matrix_rank(in_blocks(A.tocsr(), 1)) == 34
+    A = design(600_000, (30, 4))
+    A.data[-9] = 0.5
+    assert sr.matrix_rank(in_blocks(A, 1)) == 34
 
 
 @pytest.mark.parametrize("shape", [(M, 20), (0, 5), (5, 0), (3, 4)])

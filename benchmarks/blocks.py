@@ -53,7 +53,7 @@ def block(k, rows, levels, last):
     data[:, 3], data[:, 4] = indices[:, 2] % 7 + 1, indices[:, 1] % 5 + 1
     if last:
         indices[:RARE, 0] = starts[-1] + np.arange(RARE)
-        data[-1, -1] -= 0.5  # not a large entry, so only the pricing finds it
+        data[-1, -1] = -4  # not a large entry, so only the pricing finds it
     indptr = np.arange(0, indices.size + 1, ROW_LENGTH, dtype=np.int32)
     return sp.csr_array((data.ravel(), indices.ravel(), indptr), (rows, n))
 

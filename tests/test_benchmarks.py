@@ -26,7 +26,7 @@ PNG_SIGNATURE = b"\x89PNG"
 @pytest.fixture
 def bench(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    names = [path.stem for path in (ROOT / "benchmarks").glob("*.py")]
+    names = [path.stem for path in (ROOT / "benchmarks").glob("*.py") if path.stem != "blocks"]
     return SimpleNamespace(**{name: import_module(name) for name in names})
 
 

@@ -1,6 +1,7 @@
 """The rank of the whole matrix, from bounds on σ_r and σ_r+1. Where they do not meet, an error."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,9 +55,10 @@ class Settled(NamedTuple):
 def settle(tall: Tall, tolerance: Tolerance) -> Settled:
     search, (m, n) = Search(tall, tolerance), tall.shape
     if not search.is_short(2 * DOUBT):
-        found = search.grow(MOST_PASSES - RESERVED)
-        if not found.ambiguous and found.upper <= found.tol / DOUBT:
-            return found
+        with suppress(NumericalError):  # a few rows may have no gap, although A has one
+            found = search.grow(MOST_PASSES - RESERVED)
+            if not found.ambiguous and found.upper <= found.tol / DOUBT:
+                return found
     # Some singular value is spread over so many rows that a few of them do not show it.
     if n <= NARROW or tall.sizes.entries >= DENSE_SHARE * m * n:
         return search.by_triangle()

@@ -1,6 +1,8 @@
 """Two worker processes on this machine, one of which dies."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -58,3 +60,14 @@ def test_worker_that_dies_costs_time_only(client, tmp_path):
 def test_error_of_a_worker_reaches_the_caller(client, tmp_path):
     with pytest.raises(ValueError, match=rf"A\[{COUNT * ROWS - 1}, 31\] is NaN"):
         sr.matrix_rank(design(str(tmp_path), np.nan))
+
+
+def test_benchmark_prints_passes_and_bytes():
+    pytest.importorskip("resource")
+    script = Path(__file__).parents[2] / "benchmarks" / "blocks.py"
+    printed = subprocess.check_output([sys.executable, script, "--quick"], text=True)
+    header, _, row = (line.strip("| ").split(" | ") for line in printed.splitlines())
+    cells = dict(zip(header, row, strict=True))
+    assert cells["Nonzeros"] == "50,000"
+    assert 2 <= int(cells["Passes"]) <= 4
+    assert float(cells["To the caller, MB"]) > 0

@@ -51,7 +51,6 @@ class RRGEResult:
         by_tolerance: bool = True,
     ) -> None:
         basis = self._basis = revealed.basis
-        basis.factors.detach()
         self._problem, self._bounds, self._gap = problem, revealed.bounds, revealed.gap
         self._given_beta, self._by_tolerance = beta, by_tolerance
         self._work = replace(problem.context, rng=np.random.default_rng(0))
@@ -81,7 +80,6 @@ class RRGEResult:
         vars(self).update(state)
         with np.errstate(all="ignore"):
             self._basis = restore(matrix, rows, cols, self._backend, replace(self._work))
-            self._basis.factors.detach()
 
     @cached_property
     def tol(self) -> float | None:
@@ -99,8 +97,11 @@ class RRGEResult:
     @cached_property
     def gap(self) -> tuple[float, float]:
         """Estimates of σ_r and σ_r+1. σ_0 is infinite, and one past the last is 0."""
-        with np.errstate(all="ignore"):
-            above, below = self._gap or estimate_gap(self._probed_basis())
+        above, below = self._gap
+        if above is None or below is None:
+            with np.errstate(all="ignore"):
+                estimates = estimate_gap(self._probed_basis())
+            above, below = above or estimates[0], estimates[1] if below is None else below
         exponent = self._problem.exponent
         return scale_number(above, exponent), scale_number(below, exponent)
 

@@ -3,20 +3,21 @@
 import math
 from typing import NamedTuple
 
-from sparse_rrge._core.basis import Block
+from sparse_rrge._core.basis import Block, logical_basis
 from sparse_rrge._core.context import Context
+from sparse_rrge._core.eliminate import LOOSE, Rule
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import (
     DOUBT,
     Evidence,
-    estimate_gap,
+    count,
     schur_between,
     smallest_singular_values,
 )
 from sparse_rrge._core.matrix import EPS, Matrix, Tolerance, in_range
 from sparse_rrge._core.maxvolume import Goal, all_blocks, maximize_volume
 from sparse_rrge._core.solve import Projector, Pseudoinverse
-from sparse_rrge._core.start import Start, guesses, rough_basis
+from sparse_rrge._core.start import Start, attempts, guesses
 
 # Singular values are counted on Â, once ‖A − Â‖₂ = ‖S‖₂ is this share of the tolerance.
 CLOSE = 0.25
@@ -28,41 +29,71 @@ RHO = 6.0
 PROJECTION_ERROR = 1e-3
 # Rounds of exchanges, each with a factorization, that are spent on trying to avoid the count.
 BALANCING_ROUNDS = 6
+# A count comes before repairs if it costs no more than this many factorizations. It comes before
+# iterations if it costs this many solves more, for each dimension of their projections.
+CHEAP, SOLVES_PER_LINE = 20.0, 30.0
 
 
 class Verdict(NamedTuple):
-    """The rank, a basis at least that large, and estimates of σ_r and σ_r+1 if any were made."""
+    """The rank, a basis of about that size, and estimates of σ_r and σ_r+1 where any were made."""
 
     rank: int
     evidence: Evidence
     ambiguous: bool = False
-    gap: tuple[float, float] | None = None
+    gap: tuple[float | None, float | None] = (None, None)
 
 
 def find_rank(
-    matrix: Matrix, tolerance: Tolerance, start: Start, context: Context, rho: float = 2.0
+    matrix: Matrix,
+    tolerance: Tolerance,
+    start: Start,
+    context: Context,
+    rule: Rule = LOOSE,
+    rho: float = 2.0,
 ) -> Verdict:
     if tolerance.low < tolerance.noise:
-        return _below_noise(matrix, tolerance, start, context)
+        return _below_noise(matrix, tolerance, start, context, rule)
     if start == "logical":  # the paper's algorithm, before anything else
-        basis, _ = next(guesses(matrix, tolerance, start, context))
-        evidence = _exchanged(Evidence(basis, tolerance), all_blocks(tolerance.value, rho))
-    else:
-        evidence = rough_basis(matrix, tolerance, start, context)
+        evidence = Evidence(logical_basis(matrix, context), tolerance)
+        return _look_closer(_exchanged(evidence, all_blocks(tolerance.value, rho)))
+    refused = False  # whether the count has been too dear
+    for evidence, fit in attempts(matrix, tolerance, rule, start, context):
+        if fit and evidence.is_clear(patient=False):
+            return Verdict(evidence.basis.size, evidence)
+        if not refused and (verdict := _counted(evidence, CHEAP * evidence.basis.cost)):
+            return verdict
+        refused = True
+    return _look_closer(evidence)
+
+
+def _look_closer(evidence: Evidence) -> Verdict:
     if evidence.is_clear():
         return Verdict(evidence.basis.size, evidence)
+    evidence.basis.context.begin("checking singular values")
+    basis = evidence.basis
+    lines = sum(min(basis.size, outside) for outside in basis.shape(Block.SCHUR))
+    solves = SOLVES_PER_LINE * lines * (basis.matrix.nnz + basis.factors.work)
+    if verdict := _counted(evidence, CHEAP * basis.cost + solves):
+        return verdict
+    if not evidence.has_no_gap():
+        goal = _goal(evidence.tolerance.value, 1.0)._replace(rounds=BALANCING_ROUNDS)
+        evidence, before = _exchanged(evidence, goal), evidence
+        if evidence is not before and evidence.is_clear():
+            return Verdict(evidence.basis.size, evidence)
+    try:
+        return _iterated(evidence, evidence.tolerance)
+    except NumericalError:
+        if verdict := _counted(evidence, math.inf):
+            return verdict
+        raise
 
-    context.begin("checking singular values")
-    goal = _goal(tolerance.value, 1.0)._replace(rounds=BALANCING_ROUNDS)
-    evidence, before = _exchanged(evidence, goal), evidence
-    if evidence is not before and evidence.is_clear():
-        return Verdict(evidence.basis.size, evidence)
-    if evidence.is_separated():
-        return _verdict(evidence.basis.size, evidence, estimate_gap(evidence.basis))
-    return _count(evidence, tolerance)
+
+def _counted(evidence: Evidence, budget: float) -> Verdict | None:
+    counted = count(evidence.basis, evidence.tolerance.value, budget)
+    return counted and _verdict(counted.rank, evidence, counted[1:])
 
 
-def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
+def _iterated(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     """Lower β until A is close to Â, and take from its size the singular values under tol."""
     tol, beta = tolerance.value, tolerance.value
     largest, size = evidence.basis.matrix.sizes.largest, evidence.basis.size
@@ -85,9 +116,9 @@ def _count(evidence: Evidence, tolerance: Tolerance) -> Verdict:
     floor = tol / DOUBT + min(evidence.schur.upper, CLOSE * tol)
     expected = max(0, evidence.basis.size - size)
     values = [outside, *smallest_singular_values(inverse, tol, floor, expected), math.inf]
-    count = sum(value <= tol for value in values[1:])
-    gap = float(values[count + 1]), float(max(values[count], outside))
-    return _verdict(evidence.basis.size - count, evidence, gap)
+    under = sum(1 for value in values[1:] if value <= tol)
+    gap = float(values[under + 1]), float(max(values[under], outside))
+    return _verdict(evidence.basis.size - under, evidence, gap)
 
 
 def _goal(beta: float, slack: float) -> Goal:
@@ -98,17 +129,19 @@ def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
     return evidence.after(maximize_volume(evidence.basis, goal)[0])
 
 
-def _verdict(rank: int, evidence: Evidence, gap: tuple[float, float]) -> Verdict:
-    tol = evidence.tolerance.value
-    return Verdict(
-        rank, evidence, gap[0] <= DOUBT * tol + evidence.blur or gap[1] >= tol / DOUBT, gap
-    )
+def _verdict(rank: int, evidence: Evidence, gap: tuple[float | None, float | None]) -> Verdict:
+    tol, (above, below) = evidence.tolerance.value, gap
+    near = (above is not None and above <= DOUBT * tol) or (below or 0) >= tol / DOUBT
+    return Verdict(rank, evidence, bool(near), gap)
 
 
-def _below_noise(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Verdict:
+def _below_noise(
+    matrix: Matrix, tolerance: Tolerance, start: Start, context: Context, rule: Rule
+) -> Verdict:
     """Exact pivots may settle even this. If not, what is noise counts as zero, and is in doubt."""
-    evidence = Evidence(next(guesses(matrix, tolerance, start, context))[0], tolerance)
+    evidence = Evidence(next(guesses(matrix, tolerance.floor, rule, start, context))[0], tolerance)
     if evidence.is_clear_below_noise():
         return Verdict(evidence.basis.size, evidence)
-    verdict = find_rank(matrix, Tolerance(matrix, tolerance.absolute, 2 * EPS), start, context)
+    coarser = Tolerance(matrix, tolerance.absolute, 2 * EPS)
+    verdict = find_rank(matrix, coarser, start, context, rule)
     return verdict._replace(ambiguous=verdict.ambiguous or verdict.rank < min(matrix.shape))

@@ -21,7 +21,6 @@ class Context:
     factorizations: int = 0
     solves: int = 0
     chance: float = 0.0  # that any probe so far has understated a norm
-    may_restart: bool = True  # whether a second guess may still replace the first
 
     def begin(self, stage: str) -> None:
         if self.bar is not None:

@@ -9,6 +9,7 @@ import numpy as np
 from sparse_rrge._core.basis import Basis, Block, logical_basis
 from sparse_rrge._core.check import find_rank
 from sparse_rrge._core.context import Context
+from sparse_rrge._core.eliminate import FIRM, FOR_COLUMNS, LOOSE, Rule
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.matrix import Matrix, Tolerance
 from sparse_rrge._core.maxvolume import Bound, all_blocks
@@ -19,14 +20,18 @@ from sparse_rrge._core.select import (
     follow_order,
     interpolate,
     is_nearly_dependent,
+    make_fit,
     maximize_locally,
     resize,
     settle,
+    tame,
 )
-from sparse_rrge._core.start import Start, restart_if_larger, rough_basis
+from sparse_rrge._core.start import Start, rough_basis
 
 # A given size up to this share of min(m, n) is reached by growing, without finding the rank first.
 GROWN_SHARE = 0.25
+# A gap is wide if σ_r is this many times the tolerance.
+WIDE = 100.0
 
 
 class Revealed(NamedTuple):
@@ -35,12 +40,20 @@ class Revealed(NamedTuple):
     evidence: Evidence
     bounds: dict[Block, Bound]
     ambiguous: bool = False
-    gap: tuple[float, float] | None = None
+    gap: tuple[float | None, float | None] = (None, None)
     forced: bool = False  # whether a preferred order has forced nearly dependent lines
 
     @property
     def basis(self) -> Basis:
         return self.evidence.basis
+
+    @property
+    def narrow(self) -> bool:
+        """Whether σ_r is known to be too near the tolerance for a wide gap."""
+        above = self.gap[0]
+        return self.ambiguous or (
+            above is not None and above < WIDE * self.evidence.tolerance.value
+        )
 
 
 def by_tolerance(
@@ -50,11 +63,15 @@ def by_tolerance(
     blocks: Collection[Block] = (),
     rho: float = 2.0,
     start: Start = "crash",
+    later: Collection[Block] = (),
 ) -> Revealed:
-    """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume."""
-    rank, evidence, ambiguous, gap = find_rank(matrix, tolerance, start, context, rho)
-    revealed = Revealed(resize(evidence, rank), {}, ambiguous, gap)
-    context.may_restart &= start == "crash"
+    """A basis of the SVD's rank, whose `blocks` are at most rho. Both mean local maximum volume.
+
+    The guess also suits the blocks that are to be `bounded` later.
+    """
+    verdict = find_rank(matrix, tolerance, start, context, _rule(matrix, {*blocks, *later}), rho)
+    revealed = Revealed(verdict.evidence, {}, verdict.ambiguous, verdict.gap)
+    revealed = revealed._replace(evidence=make_fit(verdict.evidence, verdict.rank, revealed.narrow))
     return bounded(revealed, blocks, rho) if blocks else revealed
 
 
@@ -62,7 +79,7 @@ def bounded(revealed: Revealed, blocks: Collection[Block], rho: float = 2.0) -> 
     """With a basis of the same size whose `blocks` are at most rho, which may be infinite."""
     if rho == math.inf:
         return revealed
-    evidence = restart_if_larger(revealed.evidence, blocks)
+    evidence = revealed.evidence
     if set(blocks) == set(BOTH):
         evidence, bounds = maximize_locally(evidence, rho)
     else:
@@ -88,17 +105,18 @@ def by_preference(
     if order is None:
         return revealed
     free = revealed.basis.T if of_rows else revealed.basis
-    preferred = follow_order(free, order, dependence_tolerance(revealed.evidence))
+    preferred, yielded = follow_order(free, order, dependence_tolerance(revealed.evidence))
     if preferred is free:
         return revealed
-    forced = is_nearly_dependent(preferred, revealed.evidence)
+    forced = yielded or is_nearly_dependent(preferred, free, tolerance)
     evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
     return revealed._replace(evidence=resize(evidence, free.size), bounds={}, forced=forced)
 
 
 def for_solving(matrix: Matrix, tolerance: Tolerance, context: Context) -> Revealed:
     """A basis of the SVD's rank that suits `least_squares`."""
-    return by_tolerance(matrix, tolerance, context, BOTH)
+    revealed = by_tolerance(matrix, tolerance, context)
+    return revealed._replace(evidence=tame(revealed.evidence))
 
 
 def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: Start) -> Revealed:
@@ -106,7 +124,7 @@ def by_beta(matrix: Matrix, beta: float, context: Context, rho: float, start: St
     if start == "logical":
         evidence = Evidence(logical_basis(matrix, context), tolerance)
     else:
-        evidence = rough_basis(matrix, tolerance, start, context)
+        evidence = rough_basis(matrix, tolerance, FIRM, start, context)
     return Revealed(*settle(evidence, all_blocks(beta, rho)))
 
 
@@ -121,7 +139,16 @@ def by_size(
         grown = Evidence(basis, tolerance)
         if grown.basis.size == size and grown.inverse.at_most(1 / tolerance.high):
             return Revealed(*maximize_locally(grown, rho))
-    rank, evidence, _, _ = find_rank(matrix, tolerance, start, context)
+    rank, evidence, _, _ = find_rank(matrix, tolerance, start, context, FIRM)
     if size > rank:
         raise ValueError(f"rank={size} is more than the numerical rank of A, which is {rank}")
     return Revealed(*maximize_locally(resize(evidence, size), rho))
+
+
+def _rule(matrix: Matrix, blocks: set[Block]) -> Rule:
+    """The pivots that leave few exchanges in these blocks. The shorter side needs few anyway."""
+    m, n = matrix.shape
+    columns, rows = Block.COLUMNS in blocks and n >= m, Block.ROWS in blocks and m >= n
+    if columns != rows:
+        return FOR_COLUMNS if columns else FOR_COLUMNS.T
+    return FIRM if columns else LOOSE

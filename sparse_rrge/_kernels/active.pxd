@@ -3,6 +3,8 @@
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
+from .common cimport address
+
 cdef enum:
     NONE = -1
 
@@ -66,3 +68,17 @@ cdef inline void file_under(Buckets* b, int line, int key) noexcept nogil:
     if b.first[key] != NONE:
         b.before[b.first[key]] = line
     b.first[key] = line
+
+
+cdef inline void* scratch(list keep, Py_ssize_t size, fill) except? NULL:
+    """Doubles or ints, by the type of `fill`, which live as long as `keep`."""
+    import numpy as np
+
+    keep.append(np.empty(size, np.double if isinstance(fill, float) else np.intc))
+    keep[len(keep) - 1].fill(fill)
+    return address(keep[len(keep) - 1])
+
+
+cdef inline Buckets buckets(list keep, int lines, int longest) except *:
+    return Buckets(<int*>scratch(keep, longest + 1, NONE), <int*>scratch(keep, lines, NONE),
+                   <int*>scratch(keep, lines, NONE), <int*>scratch(keep, lines, NONE))

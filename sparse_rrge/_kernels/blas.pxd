@@ -1,7 +1,6 @@
 # The BLAS and LAPACK routines that the kernels use, for either scalar type, on Fortran arrays.
 
-from scipy.linalg.cython_blas cimport dgemm, dtrsm, dtrsv, zgemm, ztrsm, ztrsv
-from scipy.linalg.cython_lapack cimport dgetrf, zgetrf
+from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsm, dtrsv, zgemm, zgemv, ztrsm, ztrsv
 
 from .common cimport scalar
 
@@ -31,9 +30,11 @@ cdef inline void unit_trsv(char* part, char* trans, int n, scalar* a, scalar* x)
         ztrsv(part, trans, b"U", &n, a, &n, x, &step)
 
 
-cdef inline void getrf(int m, int n, scalar* a, int lda, int* swaps) noexcept nogil:
-    cdef int info
+cdef inline void gemv(int m, int n, scalar* a, scalar* x, int step, scalar* y) noexcept nogil:
+    """y -= A x."""
+    cdef scalar one = 1, minus = -1
+    cdef int unit = 1
     if scalar is double:
-        dgetrf(&m, &n, a, &lda, swaps, &info)
+        dgemv(b"N", &m, &n, &minus, a, &m, x, &step, &one, y, &unit)
     else:
-        zgetrf(&m, &n, a, &lda, swaps, &info)
+        zgemv(b"N", &m, &n, &minus, a, &m, x, &step, &one, y, &unit)

@@ -1,5 +1,6 @@
 # What the kernels share: the scalar type, a view of a compressed matrix, and the innermost loop.
 
+from cpython.buffer cimport PyBUF_ANY_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, sqrt
 
@@ -10,6 +11,8 @@ cdef extern from "vectors.h" nogil:
                            const int* skip, const double* x, double* y) noexcept
     void subtract_combination(Py_ssize_t n, const double* a, Py_ssize_t step, const double* x,
                               double* y) noexcept
+    void gather_sizes(Py_ssize_t n, const int* index, const int* name, const double* x,
+                      double* top, double* total) noexcept
 
 ctypedef fused scalar:
     double
@@ -26,7 +29,10 @@ cdef struct Lines:
 
 cdef inline void* address(array) except? NULL:
     """The data of a contiguous NumPy array, which the caller keeps alive."""
-    return <void*><size_t>array.__array_interface__["data"][0]
+    cdef Py_buffer buffer
+    PyObject_GetBuffer(array, &buffer, PyBUF_ANY_CONTIGUOUS)
+    PyBuffer_Release(&buffer)
+    return buffer.buf
 
 
 cdef inline Lines view(matrix) except *:
@@ -40,14 +46,28 @@ cdef inline Lines view(matrix) except *:
 
 
 cdef inline double magnitude(scalar x) noexcept nogil:
-    cdef double square
+    cdef double squared
     if scalar is double:
         return fabs(x)
     else:
-        square = x.real * x.real + x.imag * x.imag
-        if 1e-300 < square < 1e300:
-            return sqrt(square)
+        squared = square(x)
+        if 1e-300 < squared < 1e300:
+            return sqrt(squared)
         return 0.0 if x == 0 else abs(x)  # slow, but safe from overflow and underflow
+
+
+cdef inline double square(scalar x) noexcept nogil:
+    if scalar is double:
+        return x * x
+    else:
+        return x.real * x.real + x.imag * x.imag
+
+
+cdef inline scalar conjugate(scalar x) noexcept nogil:
+    if scalar is double:
+        return x
+    else:
+        return x.conjugate()
 
 
 cdef inline bint any_nonzero(Py_ssize_t width, const scalar* x) noexcept nogil:

@@ -20,6 +20,7 @@ from .updates cimport add_eta, has_room, seat
 # and fresh factors will tell; past the second, the pivot is rounding noise.
 cdef double UPDATED_ERROR = 0.05
 cdef double FRESH_ERROR = 0.25
+cdef double AGREED = 1e-11
 # A11 is not bordered while its etas would hold entries this large: an exchange is due first.
 cdef double WILD = 1e6
 # Patience lasts for this much work at least, which is less than starting another round takes.
@@ -108,9 +109,12 @@ cdef scalar second_opinion(const State* s, Line* line, Line* cross, scalar* _) n
     if line.kind.unit and cross.kind.unit:
         # A singular A11 has no inverse to refine, and must lose a pivot all the same.
         return entry_at(s, cross, line, _)
+    cdef scalar value = entry_at(s, line, cross, _)
+    if line.kind.unit != cross.kind.unit and (  # ftran and btran agree on an exchange
+            magnitude(value - entry_at(s, cross, line, _)) < AGREED * magnitude(value)):
+        return value
     cdef long long one = length(s, line), other = length(s, cross)
-    cdef scalar value = -(sandwich(s, line, cross, _) if one <= other
-                          else sandwich(s, cross, line, _))
+    value = -(sandwich(s, line, cross, _) if one <= other else sandwich(s, cross, line, _))
     line.inner.work += min(one, other)
     if not isfinite(magnitude(value)):  # the terms overflow, so the lines can only be compared
         return entry_at(s, cross, line, _)
@@ -222,8 +226,8 @@ def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double thresho
     # Only an interpolation block needs the crossing line's outer part, to keep `bounds`.
     cdef Kind cross_kind = Kind(1 - kind.side, not kind.outer, not (kind.unit or kind.outer))
     cdef Workspace one = Workspace(basis, kind, 1), other = Workspace(basis, cross_kind, 1)
-    cdef Line line = Line(kind, 0, &one.inner, &one.outer)
-    cdef Line cross = Line(cross_kind, 0, &other.inner, &other.outer)
+    cdef Line line = Line(kind, 0, &one.inner[0], &one.outer)
+    cdef Line cross = Line(cross_kind, 0, &other.inner[0], &other.outer)
     cdef Outcome outcome = Outcome(0, 0, 0, False, 0, 0)
     cdef bint real = basis.dtype.kind == "f"
     with nogil:

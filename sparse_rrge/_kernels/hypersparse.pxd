@@ -45,3 +45,6 @@ cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *
 cdef void list_pattern(Block* b) noexcept nogil
 cdef void clear(Block* b, scalar* x) noexcept nogil
 cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil
+cdef bint begin_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil
+cdef void solve_dense(const Factors* f, int side, Py_ssize_t width, scalar* tail) noexcept nogil
+cdef void end_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil

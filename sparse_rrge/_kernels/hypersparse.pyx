@@ -10,7 +10,8 @@ from libc.string cimport memset
 
 from .blas cimport trsm, unit_trsv
 from .common cimport (
-    LINE_WIDTH, address, any_nonzero, axpy, scatter_multiples, subtract_combination
+    LINE_WIDTH, address, any_nonzero, axpy, check_signals, scatter_multiples, subtract_combination,
+    view
 )
 
 cdef extern from *:
@@ -103,6 +104,8 @@ cdef void clear(Block* b, scalar* x) noexcept nogil:
         b.bits[i >> 6] = b.summary[i >> 12] = 0
         if b.width == 1:
             x[i] = 0
+        elif b.width == LINE_WIDTH:  # a constant size needs no call
+            memset(x + i * LINE_WIDTH, 0, LINE_WIDTH * sizeof(scalar))
         else:
             memset(x + i * b.width, 0, b.width * sizeof(scalar))
     b.count = 0
@@ -153,10 +156,9 @@ cdef void substitute(const double* a, Py_ssize_t size, int side, bint forward,
                              x + first * LINE_WIDTH, x + i * LINE_WIDTH)
 
 
-cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept nogil:
-    cdef int size = f.size - f.sparse_size, stage
-    cdef Py_ssize_t i, width = b.width
-    cdef scalar* tail = x + f.sparse_size * width
+cdef void solve_dense(const Factors* f, int side, Py_ssize_t width, scalar* tail) noexcept nogil:
+    """With the dense block, for `width` vectors side by side."""
+    cdef int i, stage, size = f.size - f.sparse_size
     cdef char* part
     for stage in range(2):
         part = b"L" if stage == side else b"U"
@@ -167,15 +169,19 @@ cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept 
         else:
             trsm(b"R", part, b"N" if side else b"T", b"U", width, size, <scalar*>f.dense, size,
                  tail, width)
-        if stage == 0:
-            for i in range(f.sparse_size, f.size):
-                mark(b, i)
-                divide(width, x + i * width, (<scalar*>f.diagonal)[i])
-    b.work += <long long>size * size // DENSE_DISCOUNT
+        for i in range(size if stage == 0 else 0):
+            divide(width, tail + i * width, (<scalar*>f.diagonal)[f.sparse_size + i])
 
 
 cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
     """x = A11 \\ x on side 0, and A11' \\ x on side 1. Lists the pattern."""
+    if begin_solve(f, side, b, x):
+        solve_dense(f, side, b.width, x + <Py_ssize_t>f.sparse_size * b.width)
+    end_solve(f, side, b, x)
+
+
+cdef bint begin_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
+    """Up to the dense block. Returns whether that has a part to play."""
     cdef const Etas* etas = &f.etas[1 - side]
     cdef const scalar* value = <const scalar*>etas.value
     cdef const Lines* t
@@ -197,8 +203,19 @@ cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
         subtract(b, x, j, t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
         divide(width, x + j * width, (<scalar*>f.diagonal)[j])
         j = next_up(b, j + 1)
-    if 0 <= j < f.size:
-        solve_dense(f, side, b, x)
+    if not 0 <= j < f.size:
+        return False
+    for i in range(f.sparse_size, f.size):
+        mark(b, i)
+    b.work += <long long>(f.size - f.sparse_size) * (f.size - f.sparse_size) // DENSE_DISCOUNT
+    return True
+
+
+cdef void end_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
+    cdef const Etas* etas
+    cdef const scalar* value
+    cdef const Lines* t
+    cdef Py_ssize_t e, j, p, width = b.width
     t, j = &f.second[side], next_down(b, f.size - 1)
     while j >= 0:
         subtract(b, x, j, t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
@@ -214,3 +231,50 @@ cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
             subtract(b, x, j, etas.index, value, p + 1, etas.start[e + 1])
     b.work += etas.count // 2
     list_pattern(b)
+
+
+def eliminate_columns(lower, matrix, scalar[::1, :] schur):
+    """Solve with a unit lower triangle for the last columns of a square CSC matrix.
+
+    The triangle ends in as many unit columns, and may store its diagonal. Those rows of the result,
+    a Schur complement, go to `schur`. Returns (data, indices, indptr) of the rows above.
+    """
+    cdef Lines t = view(lower), a = view(matrix)
+    cdef int size = a.count - schur.shape[0], j, k, p, used = 0
+    cdef list keep = []
+    cdef Block b = new_block(keep, a.count + 1, 1, matrix.data.dtype)
+    cdef scalar* x = <scalar*>b.x
+    cdef scalar entry
+    cdef long long due = 0
+    data, indices = np.empty(a.count, matrix.data.dtype), np.empty(a.count, np.intc)
+    indptr = np.zeros(schur.shape[0] + 1, np.intc)
+    cdef scalar[::1] value = data
+    cdef int[::1] index = indices, start = indptr
+    with nogil:
+        for k in range(schur.shape[0]):
+            if index.shape[0] - used < size:
+                with gil:
+                    data, indices = [np.concatenate([old, old]) for old in (data, indices)]
+                    value, index = data, indices
+            for p in range(a.start[size + k], a.start[size + k + 1]):
+                mark(&b, a.index[p])
+                x[a.index[p]] = (<const scalar*>a.value)[p]
+            j = next_up(&b, 0)
+            while 0 <= j < size:
+                entry = x[j]
+                if entry != 0:
+                    index[used], value[used] = j, entry
+                    used += 1
+                    b.work += t.start[j + 1] - t.start[j]
+                    for p in range(t.start[j], t.start[j + 1]):
+                        x[t.index[p]] = x[t.index[p]] - (<const scalar*>t.value)[p] * entry
+                        if t.index[p] < size:
+                            mark(&b, t.index[p])
+                j = next_up(&b, j + 1)
+            for j in range(schur.shape[0]):
+                schur[j, k], x[size + j] = x[size + j], 0
+            list_pattern(&b)
+            clear(&b, x)
+            start[k + 1] = used
+            check_signals(b.work, &due)
+    return data[:used], indices[:used], indptr

@@ -3,6 +3,7 @@ from .hypersparse cimport Block, Factors
 
 cdef enum:
     OUT = -1
+    GROUPS = 16
 
 
 # Which lines of the tableau are meant. On side 0, the columns:
@@ -32,7 +33,10 @@ cdef class UpdatedBasis:
 
 
 cdef class Workspace:
-    cdef Block inner, outer
+    cdef Block inner[GROUPS]
+    cdef Block outer
+    cdef int groups
+    cdef void* tails
     cdef list keep
 
 

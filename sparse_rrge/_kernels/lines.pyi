@@ -3,6 +3,7 @@ from typing import Any
 from numpy import ndarray
 
 WIDE: int
+MOST_GROUPS: int
 
 class UpdatedBasis:
     names: list[ndarray]
@@ -21,7 +22,9 @@ class UpdatedBasis:
     def eta_entries(self) -> int: ...
 
 class Workspace:
-    def __init__(self, basis: UpdatedBasis, kind: dict[str, int], width: int) -> None: ...
+    def __init__(
+        self, basis: UpdatedBasis, kind: dict[str, int], width: int, groups: int = 1
+    ) -> None: ...
 
 def scan(
     basis: UpdatedBasis, kind: dict[str, int], lines: ndarray, space: Workspace

@@ -3,14 +3,17 @@
 import numpy as np
 
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from .common cimport (
-    LINE_WIDTH, address, axpy, check_signals, magnitude, scatter_multiples, view
+    LINE_WIDTH, address, axpy, check_signals, gather_sizes, magnitude, scatter_multiples, view
 )
-from .hypersparse cimport Etas, clear, list_pattern, mark, new_block, solve
+from .hypersparse cimport (
+    Etas, begin_solve, clear, end_solve, list_pattern, mark, new_block, solve, solve_dense
+)
 
 
-WIDE = LINE_WIDTH
+WIDE, MOST_GROUPS = LINE_WIDTH, GROUPS
 # No entry of A exceeds 1, so an entry of inv(A11) this small adds nothing to A21 inv(A11) that
 # could matter beside rho. Most such entries are what rounding has left of a zero.
 cdef double NEGLIGIBLE = 1e-14
@@ -51,14 +54,19 @@ cdef class UpdatedBasis:
 
 
 cdef class Workspace:
-    """One thread's room for `width` lines of one kind."""
+    """One thread's room for `width` lines of one kind, or for several such groups."""
 
-    def __init__(self, UpdatedBasis basis, Kind kind, int width):
-        assert width <= LINE_WIDTH
-        self.keep = []
-        self.inner = new_block(self.keep, basis.state.most_slots, width, basis.dtype)
+    def __init__(self, UpdatedBasis basis, Kind kind, int width, int groups=1):
+        assert width <= LINE_WIDTH and groups <= GROUPS
+        cdef Factors* f = &basis.state.factors
+        self.keep, self.groups = [], groups
+        for g in range(groups):
+            self.inner[g] = new_block(self.keep, basis.state.most_slots, width, basis.dtype)
         self.outer = new_block(self.keep, basis.shape[kind.side] if kind.outer else 0, width,
                                basis.dtype)
+        if groups > 1:
+            self.keep.append(np.empty((f.size - f.sparse_size, groups * width), basis.dtype))
+            self.tails = address(self.keep[len(self.keep) - 1])
 
 
 cdef inline bint any_above(Py_ssize_t width, const scalar* x, double size) noexcept nogil:
@@ -72,30 +80,46 @@ cdef inline bint any_above(Py_ssize_t width, const scalar* x, double size) noexc
 cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner,
                   Block* outer, scalar* x) noexcept nogil:
     """Put the inner parts of `lines` into a clear block, and the outer parts if `kind` asks."""
+    load(s, kind, lines, count, inner, x, True)
+    solve(&s.factors, kind.side, inner, x)
+    if kind.outer:
+        extend(s, kind, lines, count, inner, outer, x)
+
+
+cdef void load(State* s, Kind kind, const int* lines, int count, Block* b, scalar* x,
+               bint inside) noexcept nogil:
+    """The right-hand sides of `lines` within A11, or minus their parts outside it."""
+    cdef const Lines* a = &s.matrix[kind.side]
+    cdef const int* slot = s.slot[kind.side]
+    cdef Py_ssize_t c, i, j, p, width = b.width
+    for c in range(count):
+        j = lines[c]
+        if kind.unit:
+            mark(b, slot[j])
+            x[slot[j] * width + c] = 1
+            continue
+        b.work += a.start[j + 1] - a.start[j]
+        for p in range(a.start[j], a.start[j + 1]):
+            i = a.index[p]
+            if inside and slot[i] != OUT:
+                mark(b, slot[i])
+                x[slot[i] * width + c] = (<const scalar*>a.value)[p]
+            elif not inside and slot[i] == OUT:
+                mark(b, i)
+                x[i * width + c] = -(<const scalar*>a.value)[p]
+
+
+cdef void extend(State* s, Kind kind, const int* lines, int count, Block* inner,
+                 Block* outer, scalar* x) noexcept nogil:
+    """From the inner parts to the outer."""
     cdef const Lines* a = &s.matrix[kind.side]
     cdef const scalar* value = <const scalar*>a.value
     cdef const int* slot = s.slot[kind.side]
     cdef scalar* z = <scalar*>outer.x
     cdef Py_ssize_t c, i, j, k, p, width = inner.width
     cdef double negligible = NEGLIGIBLE if kind.unit else 0
-    for c in range(count):
-        j = lines[c]
-        if kind.unit:
-            mark(inner, slot[j])
-            x[slot[j] * width + c] = 1
-            continue
-        inner.work += a.start[j + 1] - a.start[j]
-        for p in range(a.start[j], a.start[j + 1]):
-            i = a.index[p]
-            if slot[i] != OUT:
-                mark(inner, slot[i])
-                x[slot[i] * width + c] = value[p]
-            elif kind.outer:
-                mark(outer, i)
-                z[i * width + c] = -value[p]
-    solve(&s.factors, kind.side, inner, x)
-    if not kind.outer:
-        return
+    if not kind.unit:
+        load(s, kind, lines, count, outer, z, False)
     for c in range(inner.count):
         k = inner.pattern[c]
         j = s.name[1 - kind.side][k]
@@ -124,32 +148,71 @@ cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner
             z[i] = z[i] if slot[i] == OUT else 0
 
 
-cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] largest,
-                    Block* inner, Block* outer, scalar* x) except -1 nogil:
-    cdef Block* part = outer if kind.outer else inner
-    cdef const scalar* entries
-    cdef Py_ssize_t c, k, count, done = 0
-    cdef long long due = 0
+cdef void measure(const Block* part, const int* name, int count, double* largest,
+                  const scalar* x) noexcept nogil:
+    """The largest entry of each line, outside the slots without a `name` if that is given."""
+    cdef Py_ssize_t c, k
     cdef double size
     cdef double[LINE_WIDTH] top, total  # a NaN shows in the total
-    while done < lines.shape[0]:
-        count = min(<Py_ssize_t>inner.width, lines.shape[0] - done)
-        compute(s, kind, &lines[done], count, inner, outer, x)
-        for c in range(count):
-            top[c] = total[c] = 0
+    for c in range(part.width):
+        top[c] = total[c] = 0
+    if scalar is double and part.width == LINE_WIDTH:
+        gather_sizes(part.count, part.pattern, name, <const double*>x, top, total)
+    else:
         for k in range(part.count):
-            if kind.outer or s.name[1 - kind.side][part.pattern[k]] != OUT:
-                entries = <scalar*>part.x + <Py_ssize_t>part.pattern[k] * part.width
+            if name == NULL or name[part.pattern[k]] != OUT:
                 for c in range(count):
-                    size = magnitude(entries[c])
+                    size = magnitude(x[<Py_ssize_t>part.pattern[k] * part.width + c])
                     top[c] = size if size > top[c] else top[c]
                     total[c] += size
-        for c in range(count):
-            largest[done + c] = top[c] if total[c] == total[c] else INFINITY
-        clear(inner, x)
-        clear(outer, <scalar*>outer.x)
-        done += count
-        check_signals(inner.work * inner.width, &due)
+    for c in range(count):
+        largest[c] = top[c] if total[c] == total[c] else INFINITY
+
+
+cdef void solve_together(Factors* f, int side, Block* inner, int groups,
+                         scalar* tails) noexcept nogil:
+    """BLAS is several times as fast with a large dense block if it gets many lines at once."""
+    cdef Py_ssize_t g, i, width = inner.width, size = width * sizeof(scalar)
+    cdef scalar* x
+    for g in range(groups):
+        x = <scalar*>inner[g].x
+        begin_solve(f, side, &inner[g], x)
+        for i in range(f.size - f.sparse_size):
+            memcpy(tails + (i * groups + g) * width, x + (f.sparse_size + i) * width, size)
+    solve_dense(f, side, groups * width, tails)
+    for g in range(groups):
+        x = <scalar*>inner[g].x
+        for i in range(f.size - f.sparse_size):
+            memcpy(x + (f.sparse_size + i) * width, tails + (i * groups + g) * width, size)
+        end_solve(f, side, &inner[g], x)
+
+
+cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] largest, Block* inner,
+                    int most, Block* outer, scalar* tails) except -1 nogil:
+    cdef Py_ssize_t g, groups, count, first, done = 0, width = inner.width
+    cdef long long due = 0
+    cdef scalar* x
+    while done < lines.shape[0]:
+        groups = min(<Py_ssize_t>most, (lines.shape[0] - done + width - 1) // width)
+        for g in range(groups):
+            first = done + g * width
+            load(s, kind, &lines[first], min(width, lines.shape[0] - first), &inner[g],
+                 <scalar*>inner[g].x, True)
+        if groups > 1:
+            solve_together(&s.factors, kind.side, inner, groups, tails)
+        else:
+            solve(&s.factors, kind.side, inner, <scalar*>inner.x)
+        for g in range(groups):
+            count, x = min(width, lines.shape[0] - done), <scalar*>inner[g].x
+            if kind.outer:
+                extend(s, kind, &lines[done], count, &inner[g], outer, x)
+                measure(outer, NULL, count, &largest[done], <scalar*>outer.x)
+            else:
+                measure(&inner[g], s.name[1 - kind.side], count, &largest[done], x)
+            clear(&inner[g], x)
+            clear(outer, <scalar*>outer.x)
+            done += count
+        check_signals(inner.work * width * groups, &due)
     return 0
 
 
@@ -158,15 +221,20 @@ def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space):
     result = np.zeros(lines.shape[0])
     cdef double[::1] largest = result
     cdef bint real = basis.dtype.kind == "f"
-    space.inner.work = space.outer.work = 0
+    cdef int g
+    space.outer.work = 0
+    for g in range(space.groups):
+        space.inner[g].work = 0
     with nogil:
         if real:
-            scan_typed(&basis.state, kind, lines, largest, &space.inner, &space.outer,
-                       <double*>space.inner.x)
+            scan_typed(&basis.state, kind, lines, largest, &space.inner[0], space.groups, &space.outer,
+                       <double*>space.tails)
         else:
-            scan_typed(&basis.state, kind, lines, largest, &space.inner, &space.outer,
-                       <double complex*>space.inner.x)
-    return result, space.inner.work + space.outer.work
+            scan_typed(&basis.state, kind, lines, largest, &space.inner[0], space.groups, &space.outer,
+                       <double complex*>space.tails)
+    for g in range(space.groups):
+        space.outer.work += space.inner[g].work
+    return result, space.outer.work
 
 
 def solve_sparse(UpdatedBasis basis, int side, right_sides, int first, scalar[::1] value,

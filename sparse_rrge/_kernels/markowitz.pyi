@@ -5,10 +5,13 @@ def markowitz(
     index: ndarray,
     start: ndarray,
     n: int,
+    row_weights: ndarray,
+    column_weights: ndarray,
     threshold: float,
     rook: float,
     floor: float,
+    ordered: bool,
     dense_gain: float,
     dense_limit: float,
     budget: float,
-) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray] | None: ...
+) -> tuple[ndarray, ndarray, int, ndarray, ndarray, tuple[ndarray, ndarray, ndarray]]: ...

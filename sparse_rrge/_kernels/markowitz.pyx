@@ -8,15 +8,16 @@ import numpy as np
 
 from libc.stdlib cimport calloc, free
 
-from .active cimport NONE, Buckets, Line, file_under, release, reserve
+from .active cimport NONE, Buckets, Line, buckets, file_under, release, reserve, scratch
 from .common cimport address, check_signals, magnitude, scalar
+from .weights cimport Weight, add_own_line, length, subtract_line
 
 # Lines looked at before the best pivot so far is taken. More gives little less fill.
 cdef int SEARCHED_LINES = 4
+# Rook moves end sooner, unless changing weights send them round in a circle.
+cdef int MOVES = 16
 # A difference this small beside its terms is rounding noise.
 cdef double CANCELLED = 1e-14
-# Noise adds up. A row this small beside the terms that cancelled in it gives no pivot.
-cdef double EXHAUSTED = 1e-11
 # The search for a pivot is remembered over about this many steps when judging its cost.
 cdef double MEMORY = 8
 
@@ -26,15 +27,17 @@ cdef struct Active:
     Line* column
     Buckets rows, columns
     int* count         # the true number of entries in each column
-    double* largest    # of each row
-    double* cancelled  # the largest term that an update of each row has met
+    double* largest    # of each row, by `size_at`
+    Weight* row_weight
+    Weight* column_weight
     int* place         # of each column in the pivot row, or NONE
     int* met           # per place in the pivot row: the last row that had an entry there
     int* visited       # the last `gather` that saw each row
     int* where         # per row of the gathered column: the place of its entry
     int visit, height, width, longest
     double threshold, rook, floor
-    long long work
+    long long work, searched  # entries read by updates, and by searches
+    unsigned long long seed
 
 
 cdef inline int find(Line* row, int j) noexcept nogil:
@@ -45,40 +48,74 @@ cdef inline int find(Line* row, int j) noexcept nogil:
     return NONE
 
 
+cdef inline double size_at(Active* a, int i, int p, scalar* _) noexcept nogil:
+    """An entry of a row, beside the weight of its column."""
+    return magnitude((<scalar*>a.row[i].value)[p]) * a.column_weight[a.row[i].index[p]].inverse
+
+
+cdef inline int measure(Active* a, int i, scalar* _) noexcept nogil:
+    """The place of the largest entry in a row. The weights may have changed since it was updated."""
+    cdef int p, top = 0
+    cdef double size, largest = 0
+    for p in range(a.row[i].size):
+        size = size_at(a, i, p, _)
+        if size > largest:
+            largest, top = size, p
+    a.largest[i], a.searched = largest, a.searched + a.row[i].size
+    return top
+
+
+cdef inline void uncount(Active* a, int j) noexcept nogil:
+    a.count[j] -= 1
+    a.width -= a.count[j] == 0
+    file_under(&a.columns, j, a.count[j])
+
+
 cdef void retire(Active* a, int i) noexcept nogil:
     """Take row i out."""
-    cdef int p, j
+    cdef int p
     for p in range(a.row[i].size):
-        j = a.row[i].index[p]
-        a.count[j] -= 1
-        a.width -= a.count[j] == 0
-        file_under(&a.columns, j, a.count[j])
+        uncount(a, a.row[i].index[p])
     release(&a.row[i])
     file_under(&a.rows, i, NONE)
     a.height -= 1
 
 
+cdef void search_row(Active* a, int i, int* row, int* column, double* best, double* best_size,
+                     scalar* _) noexcept nogil:
+    cdef int p, top = measure(a, i, _)
+    cdef double cost, size
+    for p in range(a.row[i].size):
+        cost = a.row[i].size - 1.0
+        cost *= a.count[a.row[i].index[p]] - 1.0
+        if cost <= best[0]:
+            size = 1.0 if p == top else size_at(a, i, p, _) / a.largest[i]
+            if size >= a.threshold and (cost < best[0] or size > best_size[0]):
+                best[0], best_size[0], row[0], column[0] = cost, size, i, a.row[i].index[p]
+
+
 cdef bint search(Active* a, int* row, int* column, scalar* _) noexcept nogil:
     """Find an entry that is large in its row and causes little fill."""
     cdef double cost, size, best = 1e300, best_size = 0
-    cdef int length, i, j, k, p, following, searched = 0
+    cdef int count, i, j, k, p, following, searched = 0
     cdef bint usable
-    for length in range(1, a.longest + 1):
-        j = a.columns.first[length]
+    for count in range(1, a.longest + 1):
+        j = a.columns.first[count]
         while j != NONE:
             following, usable, k = a.columns.after[j], False, 0
             while k < a.column[j].size:
                 i = a.column[j].index[k]
-                cost = (length - 1.0) * (a.row[i].size - 1.0)
+                cost = (count - 1.0) * (a.row[i].size - 1.0)
                 if a.row[i].size and cost > best:
                     usable, k = True, k + 1
                     continue
                 p = find(&a.row[i], j)
+                a.searched += a.row[i].size // 8
                 if p == NONE:
                     a.column[j].size -= 1
                     a.column[j].index[k] = a.column[j].index[a.column[j].size]
                     continue
-                size, k = magnitude((<scalar*>a.row[i].value)[p]) / a.largest[i], k + 1
+                size, k = size_at(a, i, p, _) / a.largest[i], k + 1
                 if size >= a.threshold:
                     usable = True
                     if cost < best or size > best_size:
@@ -86,23 +123,22 @@ cdef bint search(Active* a, int* row, int* column, scalar* _) noexcept nogil:
             if not usable:
                 file_under(&a.columns, j, NONE)  # until its count changes
             searched += usable
-            if searched >= SEARCHED_LINES or best <= (length - 1.0) * (length - 1.0):
+            if searched >= SEARCHED_LINES or best <= (count - 1.0) * (count - 1.0):
                 return True
             j = following
-        i = a.rows.first[length]
+        i = a.rows.first[count]
         while i != NONE:
-            for p in range(length):
-                j = a.row[i].index[p]
-                cost = (length - 1.0) * (a.count[j] - 1.0)
-                if cost <= best:
-                    size = magnitude((<scalar*>a.row[i].value)[p]) / a.largest[i]
-                    if size >= a.threshold and (cost < best or size > best_size):
-                        best, best_size, row[0], column[0] = cost, size, i, j
+            search_row(a, i, row, column, &best, &best_size, _)
             searched += 1
-            if searched >= SEARCHED_LINES or best <= (length - 1.0) * length:
+            if searched >= SEARCHED_LINES or best <= (count - 1.0) * count:
                 return True
             i = a.rows.after[i]
     return searched > 0
+
+
+cdef inline double size_in_column(Active* a, int i, scalar* _) noexcept nogil:
+    """An entry of the gathered column, beside the weight of its row."""
+    return magnitude((<scalar*>a.row[i].value)[a.where[i]]) * a.row_weight[i].inverse
 
 
 cdef int gather(Active* a, int j, scalar* _) noexcept nogil:
@@ -117,11 +153,12 @@ cdef int gather(Active* a, int j, scalar* _) noexcept nogil:
             continue
         a.visited[i] = a.visit
         p = find(&a.row[i], j)
+        a.searched += 4 + (a.row[i].size if p == NONE else p) // 4
         if p != NONE:
             column.index[kept], a.where[i] = i, p
             kept += 1
-            size = magnitude((<scalar*>a.row[i].value)[p])
-            if size > largest:
+            size = size_in_column(a, i, _)
+            if size > largest or top == NONE:
                 largest, top = size, i
     column.size = kept
     return top
@@ -129,28 +166,39 @@ cdef int gather(Active* a, int j, scalar* _) noexcept nogil:
 
 cdef void climb(Active* a, int* row, int* column, scalar* _) noexcept nogil:
     """Make rook moves until the pivot is large enough in its column too, which is left gathered."""
-    cdef int p, top
-    cdef double size
-    while True:
+    cdef int i, k, top, shortest, move
+    cdef double least
+    for move in range(MOVES):
         top = gather(a, column[0], _)
-        size = magnitude((<scalar*>a.row[top].value)[a.where[top]])
-        if not magnitude((<scalar*>a.row[row[0]].value)[a.where[row[0]]]) < a.rook * size:
+        least, shortest = a.rook * size_in_column(a, top, _), NONE
+        if not size_in_column(a, row[0], _) < least:
             return
-        row[0] = top
-        if size >= a.threshold * a.largest[top]:
+        for k in range(a.column[column[0]].size):
+            i = a.column[column[0]].index[k]
+            if (size_in_column(a, i, _) >= least
+                    and size_at(a, i, a.where[i], _) >= a.threshold * a.largest[i]
+                    and (shortest == NONE or a.row[i].size < a.row[shortest].size)):
+                shortest = i
+        row[0] = top if shortest == NONE else shortest
+        if shortest != NONE or move == MOVES - 1:
             return
-        for p in range(a.row[top].size):
-            if magnitude((<scalar*>a.row[top].value)[p]) > size:
-                size, column[0] = magnitude((<scalar*>a.row[top].value)[p]), a.row[top].index[p]
+        column[0] = a.row[top].index[measure(a, top, _)]
 
 
-cdef int update(Active* a, int i, Line* pivot_row, scalar pivot) except -1 nogil:
+cdef bint is_negligible(Active* a, int i, int j, scalar* _) noexcept nogil:
+    """Row i's entry in the gathered column j."""
+    cdef double floor = a.floor * length(&a.row_weight[i].probe) * length(&a.column_weight[j].probe)
+    return not magnitude((<scalar*>a.row[i].value)[a.where[i]]) > floor
+
+
+cdef int update(Active* a, int i, Line* pivot_row, Weight* weight,
+                scalar pivot) except -1 nogil:
     """Row i -= multiplier * pivot row, whose pivot has been taken out."""
     cdef Line* row = &a.row[i]
     cdef scalar* value = <scalar*>row.value
     cdef const scalar* source = <scalar*>pivot_row.value
     cdef scalar x, multiplier = value[a.where[i]] / pivot
-    cdef double size, old, largest = 0, cancelled = a.cancelled[i]
+    cdef double size, old, largest = 0, plain = 0
     cdef int p, j, place, kept = 0, missing = pivot_row.size
     row.size -= 1
     row.index[a.where[i]], value[a.where[i]] = row.index[row.size], value[row.size]
@@ -160,11 +208,12 @@ cdef int update(Active* a, int i, Line* pivot_row, scalar pivot) except -1 nogil
         if place != NONE:
             a.met[place], missing, old = i, missing - 1, size
             x = x - multiplier * source[place]
-            size, cancelled = magnitude(x), max(cancelled, old)
+            size = magnitude(x)
             if not size > CANCELLED * old:
                 a.count[j] -= 1
                 continue
-        row.index[kept], value[kept], largest = j, x, max(largest, size)
+        row.index[kept], value[kept], plain = j, x, max(plain, size)
+        largest = max(largest, size * a.column_weight[j].inverse)
         kept += 1
     a.work += row.size + pivot_row.size
     row.size = kept
@@ -179,10 +228,12 @@ cdef int update(Active* a, int i, Line* pivot_row, scalar pivot) except -1 nogil
                 a.column[j].size += 1
                 a.count[j] += 1
                 row.index[row.size], value[row.size] = j, -multiplier * source[p]
-                largest = max(largest, magnitude(value[row.size]))
+                size = magnitude(value[row.size])
+                plain, largest = max(plain, size), max(largest, size * a.column_weight[j].inverse)
                 row.size += 1
-    a.largest[i], a.cancelled[i] = largest, cancelled
-    if max(a.floor, EXHAUSTED * cancelled) < largest < 1e150:
+    a.largest[i] = largest
+    subtract_line(&a.row_weight[i], multiplier, weight)
+    if a.floor * length(&a.row_weight[i].probe) < plain < 1e150:
         file_under(&a.rows, i, row.size)
     else:
         retire(a, i)
@@ -192,15 +243,18 @@ cdef int update(Active* a, int i, Line* pivot_row, scalar pivot) except -1 nogil
 cdef int eliminate(Active* a, int i, int j, scalar* _) except -1 nogil:
     cdef Line* row = &a.row[i]
     cdef scalar* value = <scalar*>row.value
-    cdef scalar pivot = value[a.where[i]]
+    cdef scalar multiplier, pivot = value[a.where[i]]
     cdef int k, p
+    add_own_line(&a.row_weight[i].probe, &a.seed)
+    add_own_line(&a.column_weight[j].probe, &a.seed)
     row.size -= 1
     row.index[a.where[i]], value[a.where[i]] = row.index[row.size], value[row.size]
     for p in range(row.size):
-        a.place[row.index[p]], a.met[p] = p, NONE
+        a.place[row.index[p]], a.met[p], multiplier = p, NONE, value[p] / pivot
+        subtract_line(&a.column_weight[row.index[p]], multiplier, &a.column_weight[j])
     for k in range(a.column[j].size):
         if a.column[j].index[k] != i:
-            update(a, a.column[j].index[k], row, pivot)
+            update(a, a.column[j].index[k], row, &a.row_weight[i], pivot)
     for p in range(row.size):
         a.place[row.index[p]] = NONE
     retire(a, i)
@@ -209,16 +263,6 @@ cdef int eliminate(Active* a, int i, int j, scalar* _) except -1 nogil:
     a.count[j] = 0
     a.width -= 1
     return 0
-
-
-cdef void* scratch(list keep, Py_ssize_t size, fill, dtype=np.intc) except? NULL:
-    keep.append(np.full(size, fill, dtype))
-    return address(keep[len(keep) - 1])
-
-
-cdef Buckets buckets(list keep, int lines, int longest) except *:
-    return Buckets(<int*>scratch(keep, longest + 1, NONE), <int*>scratch(keep, lines, NONE),
-                   <int*>scratch(keep, lines, NONE), <int*>scratch(keep, lines, NONE))
 
 
 cdef void load(Active* a, int m, int n, int[::1] start, int[::1] index, scalar[::1] value,
@@ -240,49 +284,59 @@ cdef void load(Active* a, int m, int n, int[::1] start, int[::1] index, scalar[:
             j = index[p]
             a.column[j].index[a.column[j].size] = i
             a.column[j].size += 1
-            a.largest[i] = max(a.largest[i], magnitude(value[p]))
-        if a.largest[i] > a.floor:
+        if a.row[i].size:
+            measure(a, i, &value[0])
             file_under(&a.rows, i, a.row[i].size)
         else:
             retire(a, i)
 
 
 cdef tuple remainder(Active* a, int m, int n, dtype, scalar* _):
-    """The rows and columns that are left, and their entries as a Fortran-ordered array."""
+    """The rows and columns that are left, and (data, indices, indptr) of those rows."""
     cdef int i, j, p, height = 0, width = 0
+    cdef Py_ssize_t used = 0
+    for i in range(m):
+        used += a.row[i].size
+    if used > 2147483647:
+        raise MemoryError("the elimination filled in beyond what 32 bits can index")
     rows, columns = np.empty(a.height, np.intc), np.empty(a.width, np.intc)
-    array = np.zeros((a.width, a.height), dtype)
-    cdef int[::1] row_names = rows, column_names = columns
-    cdef scalar[:, ::1] transposed = array
+    arrays = np.empty(used, dtype), np.empty(used, np.intc), np.zeros(a.height + 1, np.intc)
+    cdef int[::1] row_names = rows, column_names = columns, index = arrays[1], start = arrays[2]
+    cdef scalar[::1] value = arrays[0]
     for j in range(n):
         if a.count[j]:
             column_names[width], a.place[j] = j, width
             width += 1
+    used = 0
     for i in range(m):
         if a.row[i].size:
-            row_names[height] = i
             for p in range(a.row[i].size):
-                transposed[a.place[a.row[i].index[p]], height] = (<scalar*>a.row[i].value)[p]
+                index[used], value[used] = a.place[a.row[i].index[p]], (<scalar*>a.row[i].value)[p]
+                used += 1
+            row_names[height], start[height + 1] = i, used
             height += 1
-    return rows, columns, array.T
+            release(&a.row[i])
+    return rows, columns, arrays
 
 
-def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double threshold,
-              double rook, double floor, double dense_gain, double dense_limit, double budget):
+def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weights, column_weights,
+              double threshold, double rook, double floor, bint ordered, double dense_gain,
+              double dense_limit, double budget):
     """Eliminate a CSR matrix with n columns and some entries. Its arrays are overwritten.
 
     A pivot is at least `threshold` times the largest entry in its row and `rook` times the
-    largest in its column. Rows up to `floor` count as zero. The elimination stops once a step
-    costs more than 1 / `dense_gain` of a dense one, if at most `dense_limit` cells are left.
+    largest in its column, all by their weights, and exceeds `floor`. If `ordered`, the rows take
+    their turns in order.
 
-    Returns the pivots' rows and columns, then the rows, columns and entries that are left; or
-    None once the updates have read more than `budget` entries.
+    The elimination stops once a step costs more than 1 / `dense_gain` of a dense one, if at most
+    `dense_limit` cells are left, or once the updates have read more than `budget` entries.
+    Returns the pivots' rows and columns, the entries read, and what is left.
     """
     cdef Active a
     cdef int m = start.shape[0] - 1, i = 0, j = 0, found = 0
     cdef scalar* typed = NULL
     cdef long long before, due = 0
-    cdef double cells, recent = 0
+    cdef double cells, best, best_size, recent = 0
     cdef list keep = []
     pivot_rows, pivot_columns = np.empty(min(m, n), np.intc), np.empty(min(m, n), np.intc)
     cdef int[::1] rows = pivot_rows, columns = pivot_columns
@@ -291,11 +345,10 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double t
     a.rows, a.columns = buckets(keep, m, a.longest), buckets(keep, n, a.longest)
     a.count, a.place = <int*>scratch(keep, n, 0), <int*>scratch(keep, n, NONE)
     a.met, a.visited = <int*>scratch(keep, n, NONE), <int*>scratch(keep, m, 0)
-    a.where = <int*>scratch(keep, m, 0)
-    a.largest = <double*>scratch(keep, m, 0, np.double)
-    a.cancelled = <double*>scratch(keep, m, 0, np.double)
-    a.threshold, a.rook, a.floor = threshold, rook, floor
-    a.visit = a.width = a.work = 0
+    a.where, a.largest = <int*>scratch(keep, m, 0), <double*>scratch(keep, m, 0.0)
+    a.row_weight, a.column_weight = <Weight*>address(row_weights), <Weight*>address(column_weights)
+    a.threshold, a.rook, a.floor, a.seed = threshold, 0 if ordered else rook, floor, m
+    a.visit = a.width = a.work = a.searched = 0
     a.row = <Line*>calloc(<size_t>m + n, sizeof(Line))
     if a.row == NULL:
         raise MemoryError("no memory is left for the elimination")
@@ -303,23 +356,29 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, double t
     try:
         with nogil:
             load(&a, m, n, start, index, value, column_store)
-            while a.height and a.work <= budget:
+            while a.height and a.work + a.searched <= budget:
                 cells = <double>a.height * a.width
                 if 1024 < cells < min(dense_limit, dense_gain * recent):
                     break
-                if not search(&a, &i, &j, typed):
+                if ordered:
+                    while not a.row[i].size:
+                        i += 1
+                    best, best_size = 1e300, 0
+                    search_row(&a, i, &i, &j, &best, &best_size, typed)
+                elif not search(&a, &i, &j, typed):
                     break
                 before = a.work
                 climb(&a, &i, &j, typed)
+                if is_negligible(&a, i, j, typed):  # and so is the rest of its row
+                    retire(&a, i)
+                    continue
                 eliminate(&a, i, j, typed)
                 rows[found], columns[found] = i, j
                 found += 1
                 recent += (a.work - before - recent) / MEMORY
-                check_signals(a.work, &due)
-        if a.work > budget:
-            return None
+                check_signals(a.work + a.searched, &due)
         left = remainder(&a, m, n, np.asarray(value).dtype, typed)
-        return (pivot_rows[:found], pivot_columns[:found]) + left
+        return (pivot_rows[:found], pivot_columns[:found], a.work + a.searched) + left
     finally:
         for i in range(m):
             release(&a.row[i])

@@ -60,7 +60,7 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
     cdef Kind kind = Kind(side, False, False)
     cdef Workspace space = Workspace(basis, kind, 1)
     cdef State* s = &basis.state
-    cdef scalar* y = <scalar*>space.inner.x
+    cdef scalar* y = <scalar*>space.inner[0].x
     cdef scalar multiplier
     cdef int c, i, j, k, slot, judged = 0, pivots = 0
     cdef long long due = 0
@@ -71,24 +71,24 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
             j = columns[judged]
             judged += 1
             if s.slot[1 - side][j] == OUT:
-                compute(s, kind, &j, 1, &space.inner, &space.outer, y)
-                slot = leaving(s.name[1 - side], &space.inner, place, j, probes, tol, &ratio)
+                compute(s, kind, &j, 1, &space.inner[0], &space.outer, y)
+                slot = leaving(s.name[1 - side], &space.inner[0], place, j, probes, tol, &ratio)
                 if slot != OUT and ratio < SMALL_PIVOT and s.factors.etas[side].count:
                     judged, stale = judged - 1, True  # only fresh factors can tell it from noise
                 elif slot != OUT:
                     for c in range(probes.shape[1]):
                         probes[slot, c] = probes[slot, c] / y[slot]
-                    for k in range(space.inner.count):
-                        i = space.inner.pattern[k]
+                    for k in range(space.inner[0].count):
+                        i = space.inner[0].pattern[k]
                         if i != slot:
                             multiplier = -y[i]
                             axpy(probes.shape[1], multiplier, &probes[slot, 0], &probes[i, 0])
-                    add_eta(s, side, &space.inner, slot, y[slot])
+                    add_eta(s, side, &space.inner[0], slot, y[slot])
                     seat(s, 1 - side, slot, j)
                     pivots += 1
                     stale = ratio < SMALL_PIVOT or not has_room(s)
-                clear(&space.inner, y)
-                check_signals(space.inner.work, &due)
+                clear(&space.inner[0], y)
+                check_signals(space.inner[0].work, &due)
             kept[j] = s.slot[1 - side][j] != OUT
             wanted -= kept[j]
     return judged, pivots, stale, wanted

@@ -5,7 +5,8 @@ Side 0 is the columns and side 1 the rows; an entry of a line on one side names 
 
 import numpy as np
 
-from .common cimport Lines, address, magnitude, noise, scalar, view
+from .common cimport Lines, address, magnitude, scalar, view
+from .weights cimport Probe, add_own_line, length, subtract_probe
 
 cdef enum:
     GONE = -1
@@ -18,10 +19,17 @@ cdef struct Side:
     Lines lines
     int* count             # entries left in each line, or GONE
     const double* largest  # each line's largest entry
-    void* probe            # the solution of a triangular system with the pivots so far
+    const double* unit     # what the entries that cross each line are measured in
+    Probe* probe           # the solution of a triangular system with the pivots so far
     int* pivots
     int* queue             # singletons, in the order they arose, which keeps chains short
     int head, tail
+
+
+cdef struct Limits:
+    double share[2]  # the least that a singleton's entry has of the largest in the crossing line
+    double growth    # the most weight that a pivot may hand on to other lines
+    double floor
 
 
 cdef struct Pairs:  # rows with two entries left
@@ -63,12 +71,11 @@ cdef int column_to_set_aside(Side* side, Pairs* pairs) noexcept nogil:
     return best
 
 
-cdef int partner(Side* side, int s, int line, double threshold, double floor,
-                 scalar right_side) noexcept nogil:
+cdef int partner(Side* side, int s, int line, Limits* limits, Probe total,
+                 scalar* _) noexcept nogil:
     """The line that crosses this singleton, or GONE if their entry would be a poor pivot."""
     cdef Side* other = &side[1 - s]
     cdef const scalar* value = <const scalar*>side[s].lines.value
-    cdef scalar* probe = <scalar*>other.probe
     cdef scalar pivot = 0
     cdef int p, i, crossing = GONE
     for p in range(side[s].lines.start[line], side[s].lines.start[line + 1]):
@@ -76,31 +83,35 @@ cdef int partner(Side* side, int s, int line, double threshold, double floor,
         if other.count[i] != GONE:
             crossing, pivot = i, value[p]
         else:
-            right_side = right_side - value[p] * probe[i]
-    if magnitude(pivot) < threshold * other.largest[crossing]:
-        return GONE
-    if not magnitude(pivot) > floor * max(1.0, magnitude(right_side)):
+            subtract_probe(&total, value[p], &other.probe[i])
+    cdef double size = magnitude(pivot), weight = length(&total), unit = side[s].unit[line]
+    if not size > limits.floor * weight:
         return GONE  # The inverse of the triangle would pass 1 / floor.
-    probe[crossing] = right_side / pivot
+    if size < max(limits.share[s] * unit, weight / limits.growth) * other.largest[crossing]:
+        return GONE
+    pivot, other.probe[crossing] = -1 / pivot, Probe(0, 0)
+    subtract_probe(&other.probe[crossing], pivot, &total)
     return crossing
 
 
-cdef bint cancels(const Lines* rows, int row, const scalar* x) noexcept nogil:
-    cdef scalar term, total = 0
+cdef bint cancels(const Lines* rows, int row, const Probe* x, const scalar* value) noexcept nogil:
+    cdef Probe total = Probe(0, 0)
     cdef double largest = 0
     cdef int p
     for p in range(rows.start[row], rows.start[row + 1]):
-        term = (<const scalar*>rows.value)[p] * x[rows.index[p]]
-        total, largest = total + term, max(largest, magnitude(term))
-    return magnitude(total) <= CANCELLED * largest
+        subtract_probe(&total, value[p], &x[rows.index[p]])
+        largest = max(largest, abs(total.real) + abs(total.imag))
+    return abs(total.real) + abs(total.imag) <= CANCELLED * largest
 
 
-def peel(by_columns, by_rows, const scalar[::1] data, largest, counts, double threshold,
-         double floor, bint diagonal=False, bint set_aside=False, bint insist=False):
+def peel(by_columns, by_rows, const scalar[::1] data, largest, units, counts, probes, shares,
+         double growth, double floor, bint diagonal=False, bint set_aside=False,
+         bint insist=False):
     """Return the pivots' columns and rows. `counts`, the entries left in each line, is updated.
 
-    A pivot is at least `threshold` times `largest` of the line that it takes out. With `diagonal`
-    only diagonal entries qualify.
+    A pivot, in the `units` of its singleton, is at least its side's share of `largest` of the line
+    that it takes out. With `diagonal` only diagonal entries qualify. `probes` start as zeros; A
+    times them gives the probes of the weights.
 
     With `set_aside`, a column is given up whenever no singleton is left, so that rows become
     singletons. Random values in those columns then extend to a vector that the pivot rows
@@ -113,23 +124,27 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, counts, double th
     cdef int s, line, crossing, found = 0, refused = 0
     cdef unsigned long long seed = 1
     cdef bint spanning = True
-    cdef scalar right_side = 0
+    cdef Probe own = Probe(0, 0)
+    cdef Limits limits
+    limits.share[0], limits.share[1] = shares
+    limits.growth, limits.floor = growth, floor
     pivots, keep = [], []
     for s, matrix in enumerate((by_columns, by_rows)):
         size = len(matrix.indptr) - 1
         pivots.append(np.empty(size, np.intc))
-        queue, probe = np.empty(size, np.intc), np.zeros(size, matrix.data.dtype)
-        singletons = np.flatnonzero(counts[s] == 1)
+        queue = np.empty(size, np.intc)
+        singletons = (counts[s] == 1).nonzero()[0]
         queue[:len(singletons)] = singletons
-        keep += [queue, probe]
+        keep.append(queue)
         side[s] = Side(view(matrix), <int*>address(counts[s]), <double*>address(largest[s]),
-                       address(probe), <int*>address(pivots[s]), <int*>address(queue),
-                       0, len(singletons))
+                       <double*>address(units[s]), <Probe*>address(probes[s]),
+                       <int*>address(pivots[s]), <int*>address(queue), 0, len(singletons))
     if set_aside:
         queue = np.empty(size, np.intc)
         pair_rows = Pairs(<int*>address(queue), 0, 0, 0)
         pairs = &pair_rows
-    cdef scalar* x = <scalar*>side[0].probe
+    cdef Probe* x = side[0].probe
+    cdef const scalar* value = <const scalar*>side[1].lines.value
 
     with nogil:
         while spanning or insist:
@@ -138,19 +153,22 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, counts, double th
                 line = GONE if pairs == NULL else column_to_set_aside(side, pairs)
                 if line == GONE:
                     break
-                x[line] = noise(&seed)
+                add_own_line(&x[line], &seed)
                 remove(side, 0, line, pairs)
                 continue
             line = side[s].queue[side[s].head]
             side[s].head += 1
             if set_aside and spanning and s == 1 and side[s].count[line] == 0:
-                spanning = cancels(&side[1].lines, line, x)
+                spanning = cancels(&side[1].lines, line, x, value)
             if side[s].count[line] != 1:
                 continue
             if not set_aside:
-                right_side = noise(&seed)
-            crossing = partner(side, s, line, threshold, floor, right_side)
+                own = Probe(0, 0)
+                add_own_line(&own, &seed)
+            crossing = partner(side, s, line, &limits, own, <scalar*>value)
             if crossing == GONE or (diagonal and crossing != line):
+                if crossing != GONE:
+                    side[1 - s].probe[crossing] = Probe(0, 0)
                 if s == 1:  # kept for later, in the part of the queue that has been read
                     side[1].queue[refused], refused = line, refused + 1
                 continue
@@ -161,5 +179,5 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, counts, double th
         while set_aside and spanning and refused:
             refused -= 1
             line = side[1].queue[refused]
-            spanning = side[1].count[line] <= 0 and cancels(&side[1].lines, line, x)
+            spanning = side[1].count[line] <= 0 and cancels(&side[1].lines, line, x, value)
     return pivots[0][:found], pivots[1][:found], spanning

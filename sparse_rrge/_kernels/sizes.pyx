@@ -23,6 +23,19 @@ def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] larges
     return top_total, top_square, all_squares
 
 
+def largest_in_units(matrix, const scalar[::1] value, const double[::1] units):
+    """The largest entry of each line, where each is measured in the unit of its index."""
+    cdef Lines a = view(matrix)
+    cdef Py_ssize_t j, p
+    result = np.zeros(a.count)
+    cdef double[::1] largest = result
+    with nogil:
+        for j in range(a.count):
+            for p in range(a.start[j], a.start[j + 1]):
+                largest[j] = max(largest[j], magnitude(value[p]) / units[a.index[p]])
+    return result
+
+
 def dense_sizes(const scalar[:, ::1] a):
     """The largest entry, the top and total of lines' squares, and 1-norm times inf-norm."""
     cdef Py_ssize_t i, j

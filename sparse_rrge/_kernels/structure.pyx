@@ -49,6 +49,40 @@ def transpose(matrix, const scalar[::1] value, int size):
     return data, indices, indptr[:size + 1]
 
 
+def fill(matrix, scalar[::1, :] array):
+    """Write the entries of a CSC matrix into an array."""
+    cdef Lines a = view(matrix)
+    cdef Py_ssize_t j, p
+    with nogil:
+        for j in range(a.count):
+            for p in range(a.start[j], a.start[j + 1]):
+                array[a.index[p], j] = (<const scalar*>a.value)[p]
+
+
+def nonzeros(const scalar[:, :] array):
+    """(data, indices, indptr) of the CSC form. The array is read in the order of its rows."""
+    indptr = np.zeros(array.shape[1] + 2, np.intc)
+    cdef int[::1] start = indptr
+    cdef Py_ssize_t i, j
+    with nogil:
+        for i in range(array.shape[0]):
+            for j in range(array.shape[1]):
+                start[j + 2] += array[i, j] != 0
+        for j in range(array.shape[1]):
+            start[j + 2] += start[j + 1]
+    size = start[array.shape[1] + 1]
+    data, indices = np.empty(size, np.asarray(array).dtype), np.empty(size, np.intc)
+    cdef scalar[::1] value = data
+    cdef int[::1] index = indices
+    with nogil:
+        for i in range(array.shape[0]):
+            for j in range(array.shape[1]):
+                if array[i, j] != 0:
+                    index[start[j + 1]], value[start[j + 1]] = i, array[i, j]
+                    start[j + 1] += 1
+    return data, indices, indptr[:array.shape[1] + 1]
+
+
 def distinct_lines(matrix):
     """A mask of the lines that repeat no earlier one. Indices must be sorted."""
     cdef Lines a = view(matrix)

@@ -4,8 +4,16 @@ from numpy import ndarray
 
 _Arrays: TypeAlias = tuple[ndarray, ndarray, ndarray]
 
-def split(matrix: Any, diagonal: ndarray, leading: int) -> tuple[_Arrays, _Arrays, _Arrays]: ...
+def assemble(
+    matrix: Any,
+    cols: ndarray,
+    position: ndarray,
+    diagonal: ndarray,
+    leading: int,
+    inner_lower: Any,
+    inner_upper: Any,
+    renamed: ndarray,
+) -> tuple[_Arrays, _Arrays, float]: ...
+def with_diagonal(matrix: Any, value: ndarray, count: int) -> _Arrays: ...
 def strict(matrix: Any, diagonal: ndarray, scale_rows: bool) -> _Arrays: ...
-def substitute(
-    triangle: Any, x: ndarray, lower: bool, transposed: bool, rescale: bool = False
-) -> None: ...
+def substitute(triangle: Any, x: ndarray, lower: bool, transposed: bool) -> None: ...

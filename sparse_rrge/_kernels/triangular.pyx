@@ -4,58 +4,99 @@ import numpy as np
 
 from .common cimport Lines, any_nonzero, axpy, magnitude, scalar, view
 
-# An entry may grow to here before a rescaling solve shrinks the whole vector.
-cdef double HUGE = 1e100
+cdef enum:
+    LANES = 4
 
 
-def split(matrix, scalar[::1] diagonal, int leading):
-    """Factorize a square CSC matrix, whose `leading` pivots cause no fill, as L diag(D, N) U.
+def assemble(matrix, const int[::1] cols, const int[::1] position, scalar[::1] diagonal,
+             int leading, inner_lower, inner_upper, const int[::1] renamed):
+    """(data, indices, indptr) of L and U in A11 = L D U, with zeros and diagonals left out.
 
-    Fills in D. Returns (data, indices, indptr) of L, U and the nucleus N. N has its whole diagonal
-    stored, zero or not, because SuperLU can crash on a structurally singular matrix.
+    A11 is the columns `cols` of a CSC matrix, whose row i is its row position[i], if that is not
+    negative. Its `leading` pivots cause no fill. The rest has the factors given, with the pivots
+    in `inner_upper`, and with the rows of `inner_lower` to be `renamed`. Fills in D.
+
+    Also returns the largest term of the product, which bounds its rounding errors.
     """
-    cdef Lines a = view(matrix)
+    cdef Lines a = view(matrix), low = view(inner_lower), up = view(inner_upper)
     cdef const scalar* value = <const scalar*>a.value
-    cdef int k = a.count, i, j, p, part
-    cdef Py_ssize_t[3] count = [0, 0, k - leading]
-    cdef Py_ssize_t[3] end
+    cdef int k = cols.shape[0], i, j, p, c, lower_end = 0, upper_end = 0
+    cdef Py_ssize_t room = 1
     for j in range(k):
-        for p in range(a.start[j], a.start[j + 1]):
-            i = a.index[p]
-            if i == j:
-                diagonal[j] = value[p]
-            else:
-                count[2 if min(i, j) >= leading else i < j] += 1
-    end[0], end[1], end[2] = 0, count[0], count[0] + count[1]
-    total = end[2] + count[2]
-    data, indices = np.empty(total, matrix.data.dtype), np.empty(total, np.intc)
-    indptr = np.zeros((3, k + 1), np.intc)
-    cdef scalar[::1] new_value = data
-    cdef int[::1] new_index = indices
-    cdef int[:, ::1] new_start = indptr
+        room += a.start[cols[j] + 1] - a.start[cols[j]]
+    if room + max(low.start[low.count], up.start[up.count]) > 2147483647:
+        raise MemoryError("the factors have more entries than 32 bits can index")
+    lower, upper = [
+        (np.empty(size, matrix.data.dtype), np.empty(size, np.intc), np.zeros(k + 1, np.intc))
+        for size in (room + low.start[low.count], room + up.start[up.count])
+    ]
+    cdef scalar[::1] lower_value = lower[0], upper_value = upper[0]
+    cdef int[::1] lower_index = lower[1], upper_index = upper[1]
+    cdef int[::1] lower_start = lower[2], upper_start = upper[2]
+    cdef double[::1] multiplier = np.ones(k)  # the largest in each column of L
+    cdef double growth = 0
+    cdef scalar x
     with nogil:
         for j in range(k):
-            if j >= leading:
-                new_index[end[2]], new_value[end[2]] = j - leading, diagonal[j]
-                end[2] += 1
-            for p in range(a.start[j], a.start[j + 1]):
-                i = a.index[p]
-                if i == j:
+            c = j - leading
+            for p in range(a.start[cols[j]], a.start[cols[j] + 1]):
+                i = position[a.index[p]]
+                if i < 0 or min(i, j) >= leading:
                     continue
-                if min(i, j) >= leading:
-                    part = 2
-                    new_index[end[2]], new_value[end[2]] = i - leading, value[p]
+                if i == j:
+                    diagonal[j] = value[p]
+                elif i < j:
+                    upper_index[upper_end], upper_value[upper_end] = i, value[p] / diagonal[i]
+                    upper_end += 1
                 else:
-                    part = i < j
-                    new_index[end[part]], new_value[end[part]] = i, value[p] / diagonal[min(i, j)]
-                end[part] += 1
-            new_start[0, j + 1] = end[0]
-            new_start[1, j + 1] = end[1] - count[0]
-            new_start[2, j + 1] = end[2] - count[0] - count[1]
-    first, second = count[0], count[0] + count[1]
-    return ((data[:first], indices[:first], indptr[0]),
-            (data[first:second], indices[first:second], indptr[1]),
-            (data[second:], indices[second:], indptr[2, leading:]))
+                    lower_index[lower_end], lower_value[lower_end] = i, value[p]
+                    lower_end += 1
+            for p in range(lower_start[j], lower_end):
+                lower_value[p] = lower_value[p] / diagonal[j]
+            if 0 <= c < low.count:
+                for p in range(low.start[c], low.start[c + 1]):
+                    x = (<const scalar*>low.value)[p]
+                    lower_index[lower_end], lower_value[lower_end] = renamed[low.index[p]], x
+                    lower_end += low.index[p] != c and x != 0
+                    multiplier[j] = max(multiplier[j], magnitude(x))
+            if c >= 0:
+                for p in range(up.start[c], up.start[c + 1]):
+                    i, x = leading + up.index[p], (<const scalar*>up.value)[p]
+                    growth = max(growth, multiplier[i] * magnitude(x))
+                    if i == j:
+                        diagonal[j] = x
+                    elif x != 0:
+                        upper_index[upper_end], upper_value[upper_end] = i, x / diagonal[i]
+                        upper_end += 1
+            lower_start[j + 1], upper_start[j + 1] = lower_end, upper_end
+    return ((lower[0][:lower_end], lower[1][:lower_end], lower[2]),
+            (upper[0][:upper_end], upper[1][:upper_end], upper[2]), growth)
+
+
+def with_diagonal(matrix, const scalar[::1] value, int count):
+    """(data, indices, indptr) of the first `count` columns of a square matrix, and then unit ones.
+
+    The whole diagonal is stored, because SuperLU can crash on a structurally singular matrix.
+    """
+    cdef Lines a = view(matrix)
+    cdef int j, p, first, end = 0
+    size = <Py_ssize_t>a.start[count] + a.count
+    data, indices = np.empty(size, matrix.data.dtype), np.empty(size, np.intc)
+    indptr = np.zeros(a.count + 1, np.intc)
+    cdef scalar[::1] new_value = data
+    cdef int[::1] new_index = indices, new_start = indptr
+    with nogil:
+        for j in range(a.count):
+            first, end = end, end + 1
+            new_index[first], new_value[first] = j, j >= count
+            for p in range(a.start[j], a.start[j + 1] if j < count else 0):
+                if a.index[p] == j:
+                    new_value[first] = value[p]
+                else:
+                    new_index[end], new_value[end] = a.index[p], value[p]
+                    end += 1
+            new_start[j + 1] = end
+    return data[:end], indices[:end], indptr
 
 
 def strict(matrix, const scalar[::1] diagonal, bint scale_rows):
@@ -82,22 +123,52 @@ def strict(matrix, const scalar[::1] diagonal, bint scale_rows):
     return data[:count], indices[:count], indptr
 
 
-def substitute(triangle, scalar[:, ::1] x, bint lower, bint transposed, bint rescale=False):
-    """x = T \\ x, or T' \\ x. With `rescale`, a multiple of the one column that cannot overflow."""
+cdef inline void sweep(const Lines* t, scalar* x, Py_ssize_t width, bint lower,
+                       bint transposed) noexcept nogil:
+    """For at most LANES vectors, which stay in registers."""
+    cdef const scalar* value = <const scalar*>t.value
+    cdef scalar own[LANES]
+    cdef scalar* other
+    cdef scalar a
+    cdef Py_ssize_t c, j, k, p
+    for k in range(t.count):
+        j = k if lower != transposed else t.count - 1 - k
+        if t.start[j] == t.start[j + 1]:
+            continue
+        for c in range(width):
+            own[c] = x[j * width + c]
+        if transposed:
+            for p in range(t.start[j], t.start[j + 1]):
+                a, other = value[p], x + t.index[p] * width
+                for c in range(width):
+                    own[c] = own[c] - a * other[c]
+            for c in range(width):
+                x[j * width + c] = own[c]
+        elif any_nonzero(width, own):
+            for p in range(t.start[j], t.start[j + 1]):
+                a, other = value[p], x + t.index[p] * width
+                for c in range(width):
+                    other[c] = other[c] - a * own[c]
+
+
+def substitute(triangle, scalar[:, ::1] x, bint lower, bint transposed):
+    """x = T \\ x, or T' \\ x."""
     cdef Lines t = view(triangle)
     cdef const scalar* value = <const scalar*>t.value
-    cdef Py_ssize_t step, i, j, p, width = x.shape[1]
-    cdef double shrink
+    cdef Py_ssize_t step, j, p, width = x.shape[1]
+    if not t.start[t.count]:
+        return
     with nogil:
-        for step in range(t.count):
-            j = step if lower != transposed else t.count - 1 - step
-            if transposed:
-                for p in range(t.start[j], t.start[j + 1]):
-                    axpy(width, <scalar>-value[p], &x[t.index[p], 0], &x[j, 0])
-            if rescale and magnitude(x[j, 0]) > HUGE:
-                shrink = 1 / magnitude(x[j, 0])
-                for i in range(t.count):
-                    x[i, 0] = x[i, 0] * shrink
-            if not transposed and t.start[j] < t.start[j + 1] and any_nonzero(width, &x[j, 0]):
-                for p in range(t.start[j], t.start[j + 1]):
-                    axpy(width, <scalar>-value[p], &x[j, 0], &x[t.index[p], 0])
+        if width == 1:
+            sweep(&t, &x[0, 0], 1, lower, transposed)
+        elif width == LANES:
+            sweep(&t, &x[0, 0], LANES, lower, transposed)
+        else:
+            for step in range(t.count):
+                j = step if lower != transposed else t.count - 1 - step
+                if transposed:
+                    for p in range(t.start[j], t.start[j + 1]):
+                        axpy(width, <scalar>-value[p], &x[t.index[p], 0], &x[j, 0])
+                elif t.start[j] < t.start[j + 1] and any_nonzero(width, &x[j, 0]):
+                    for p in range(t.start[j], t.start[j + 1]):
+                        axpy(width, <scalar>-value[p], &x[j, 0], &x[t.index[p], 0])

@@ -4,6 +4,8 @@
  * versions round alike. -DSPARSE_RRGE_PLAIN gives the code that a compiler without GCC's
  * extensions gets. */
 
+#include <math.h>
+
 #define LINE_WIDTH 16
 
 #if defined(__GNUC__) && !defined(SPARSE_RRGE_PLAIN)
@@ -59,4 +61,24 @@ CLONED static void subtract_combination(Py_ssize_t n, const double *a, Py_ssize_
             sum[c] -= a[j * step] * ((const pack *)x)[j * PACKS + c];
     for (size_t c = 0; c < PACKS; c++)
         ((pack *)y)[c] = sum[c];
+}
+
+/* top = max(top, |x[index[p]]|) and total += |x[index[p]]| for every p, but for indices that have
+ * a negative `name` */
+CLONED static void gather_sizes(Py_ssize_t n, const int *index, const int *name, const double *x,
+                                double *__restrict top, double *__restrict total)
+{
+    for (Py_ssize_t p = 0; p < n; p++) {
+        const double *entries = x + (Py_ssize_t)index[p] * LINE_WIDTH;
+        if (name != NULL && name[index[p]] < 0)
+            continue;
+#if defined(VECTOR_TYPES) && !defined(__clang__)
+#pragma GCC unroll 1 /* or it is unrolled before it can be vectorized */
+#endif
+        for (int c = 0; c < LINE_WIDTH; c++) {
+            const double size = fabs(entries[c]);
+            top[c] = size > top[c] ? size : top[c];
+            total[c] += size;
+        }
+    }
 }

@@ -28,7 +28,7 @@ def test_solves_and_pivots_are_those_of_the_dense_matrix(turn, transposed):
     b, factors = rng.standard_normal((49, 3)) * phases[:, None], factorized(A)
     expected = np.linalg.solve(A.T if transposed else A, b)
     assert np.allclose(factors.solve(b, transposed), expected)
-    assert np.log(factors.column_pivots()).sum() == pytest.approx(np.linalg.slogdet(A)[1])
+    assert np.log(factors.pivots).sum() == pytest.approx(np.linalg.slogdet(A)[1])
 
 
 def test_a_nearly_singular_basis_is_solved_without_a_warning():

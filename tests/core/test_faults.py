@@ -27,7 +27,7 @@ NORMALIZED = sp.hstack([gallery.markov_generator(15, 3), np.ones((15**3, 1))])
 CALLS = {
     "product": (lambda: sr.rrge(low_rank(70, 90, 35), rho=1.1, method="sparse").rank, 35),
     "no gap": (lambda: sr.rrge(NO_GAP, 7e-6, method="sparse").rank, 16),
-    "no gap, dense": (lambda: sr.rrge(NO_GAP, 7e-6, method="dense").rank, 16),
+    "no gap, dense": (lambda: sr.rrge(NO_GAP, 7e-6, rho=1, method="dense").rank, 16),
     "given rank": (lambda: sr.rrge(NO_GAP, rank=20, method="sparse").rank, 20),
     "beta": (
         lambda: sr.rrge(low_rank(40, 40, 9), beta=1e-9, start="logical", method="sparse").rank,
@@ -67,8 +67,9 @@ class Fault:
         original = getattr(module, name)
 
         def failing(matrix, *args, **options):
-            self.calls += matrix.shape[0] > 0
-            if matrix.shape[0] and self.first <= self.calls <= self.last:
+            factorizes = matrix.shape[0] > 0 and not (args and args[0] is True)
+            self.calls += factorizes
+            if factorizes and self.first <= self.calls <= self.last:
                 raise error
             return original(matrix, *args, **options)
 

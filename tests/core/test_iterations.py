@@ -8,8 +8,8 @@ from oracle import low_rank, singular_values
 import sparse_rrge as sr
 from sparse_rrge import gallery
 from sparse_rrge._core.evidence import gap
-from sparse_rrge._core.solve import iterations as race
 from sparse_rrge._core.solve import projection
+from sparse_rrge._core.solve.iterations import ByTriangle, race
 
 MATRICES = {
     "network": lambda: gallery.grid_incidence(20, 2),
@@ -32,11 +32,20 @@ def assert_numpys_solution(A, accuracy=1e-10):
     assert (errors <= accuracy * np.linalg.norm(expected, axis=0)).all()
 
 
-@pytest.mark.parametrize("side", [None, 0, 1])
+@pytest.mark.parametrize("side", [slice(None), slice(1), slice(-1, None)])
 @pytest.mark.parametrize("name", MATRICES)
 def test_each_side_of_the_race_gives_numpys_solution(name, side, monkeypatch):
-    if side is not None:
-        monkeypatch.setattr(race.Race, "_next", lambda *_: side)
+    monkeypatch.setattr(projection, "analyse", lambda *_: None)
+    monkeypatch.setattr(projection, "race", lambda runs, *rest: race(runs[side], *rest))
+    assert_numpys_solution(MATRICES[name]())
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_a_sparse_triangle_gives_numpys_solution(name, monkeypatch):
+    def only_by_triangle(runs, *rest):
+        return race(runs, *rest) if isinstance(runs[0], ByTriangle) else None
+
+    monkeypatch.setattr(projection, "race", only_by_triangle)
     assert_numpys_solution(MATRICES[name]())
 
 
@@ -61,13 +70,15 @@ def test_a_regression_that_fits_exactly_keeps_its_digits_beside_years():
 
 def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
+    monkeypatch.setattr(projection, "analyse", lambda *_: None)
     with pytest.raises(sr.NumericalError, match="did not converge"):
         sr.lstsq(gallery.curl(5), np.arange(375))
 
 
 def test_an_orthonormal_basis_takes_over_from_a_slow_iteration(monkeypatch):
     monkeypatch.undo()
-    monkeypatch.setattr(projection, "LEAST_ITERATIONS", 1)
+    monkeypatch.setattr(projection, "TRIAL", 1)
+    monkeypatch.setattr(projection, "analyse", lambda *_: None)
     assert_numpys_solution(gallery.grid_incidence(20, 2))
 
 

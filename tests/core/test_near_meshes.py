@@ -8,10 +8,8 @@ from scipy.interpolate import BSpline
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core.basis.backends.splu import minimum_degree
-from sparse_rrge._core.matrix.compressed import Compressed
-from sparse_rrge._core.start import near_mesh
-from sparse_rrge._core.start import plan as start
+from sparse_rrge._core.eliminate import elimination
+from sparse_rrge._core.start import plan
 
 K = 24
 N = K * K
@@ -59,44 +57,28 @@ CASES = {
 
 
 @pytest.fixture
-def guessed(monkeypatch):
-    """What the guess for near meshes returns, with no budget for the general guess before it."""
-    found, guess = [], near_mesh.guess
-    monkeypatch.setattr(start, "FILL_BUDGET", 0.0)
-    monkeypatch.setattr(near_mesh, "guess", lambda *args: found.append(guess(*args)) or found[-1])
-    return found
+def in_fronts(monkeypatch):
+    """Markowitz's rule gets no budget, and the fronts are never too dear."""
+    monkeypatch.setattr(elimination, "FILL_BUDGET", 0.0)
+    monkeypatch.setattr(elimination, "UPDATE_WORK", np.inf)
+    monkeypatch.setattr(elimination, "DENSE_SPEED", 1e-9)
+    monkeypatch.setattr(plan, "GUESSES", plan.GUESSES[-2:])
 
 
+@pytest.mark.usefixtures("in_fronts")
 @pytest.mark.parametrize("transpose", [False, True])
 @pytest.mark.parametrize("name", CASES)
-def test_a_near_mesh_is_settled_by_its_own_guess(name, transpose, guessed, monkeypatch):
+def test_a_near_mesh_is_eliminated_in_fronts(name, transpose):
     make, rank = CASES[name]
     A = sp.csr_array(make().T if transpose else make())
-    monkeypatch.delattr(start, "sketch")
     f = sr.rrge(A)
     assert f.rank == rank
-    assert rank - 2 <= guessed[0].size <= rank
     X, Y = f.row_coefficients(), f.column_coefficients()
     assert max(abs(X.data).max(initial=0), abs(Y.data).max(initial=0)) <= 2 + 1e-9
     if X.shape[0]:
         assert largest(A[f.dependent_rows] - X @ A[f.rows]) < 1e-10
     if Y.shape[1]:
         assert largest(A[:, f.dependent_cols] - A[:, f.cols] @ Y) < 1e-10
-
-
-def test_a_graph_without_small_separators_is_left_to_the_general_guess(guessed):
-    edges = sp.random(N, N, density=5 / N, random_state=0) + sp.eye(N, k=1)
-    edges = sp.csr_array(edges + edges.T)
-    A = sp.vstack([sp.diags_array(edges.sum(axis=1)) - edges, ONES])
-    assert (sr.matrix_rank(A), guessed) == (N, [None])
-
-
-def test_minimum_degree_leaves_the_hub_of_a_star_to_the_end():
-    star = np.eye(30)
-    star[7, :] = star[:, 7] = 1
-    place = minimum_degree(Compressed.from_dense(star))
-    assert sorted(place) == list(range(30))
-    assert place[7] >= 28
 
 
 def splines(rows=20_000):
@@ -107,12 +89,12 @@ def splines(rows=20_000):
 
 @pytest.mark.parametrize("transpose", [False, True])
 def test_a_sample_of_the_rows_guesses_a_very_tall_matrix(transpose, monkeypatch):
-    monkeypatch.delattr(start, "finish")
+    monkeypatch.delattr(plan, "Elimination")
     assert sr.matrix_rank(splines().T if transpose else splines()) == 118
 
 
 def test_a_pivot_that_the_sample_lacks_is_found(monkeypatch):
     A = sp.csc_array(splines())
     differs_once = A[:, [5]] + 1e-3 * sp.eye_array(A.shape[0], 1)
-    monkeypatch.delattr(start, "finish")
+    monkeypatch.delattr(plan, "Elimination")
     assert sr.matrix_rank(sp.hstack([A, differs_once])) == 119

@@ -9,8 +9,7 @@ import sparse_rrge as sr
 from sparse_rrge import gallery
 from sparse_rrge._core import check
 from sparse_rrge._core.basis.backends import cholmod
-from sparse_rrge._core.start import plan as start
-from sparse_rrge._core.start import restart
+from sparse_rrge._core.eliminate import elimination
 
 
 def weighted(A, seed=0):
@@ -59,7 +58,7 @@ def test_rank_and_coefficients(name):
 
 @pytest.mark.parametrize("name", ["boundary", "assignment", "graph"])
 def test_a_triangular_guess_is_completed_where_elimination_would_fill_in(name, monkeypatch):
-    monkeypatch.setattr(start, "FILL_BUDGET", 0.0)
+    monkeypatch.setattr(elimination, "FILL_BUDGET", 0.0)
     A = CASES[name][0]()
     assert sr.matrix_rank(A) == np.linalg.matrix_rank(A.toarray())
 
@@ -153,7 +152,8 @@ def test_all_rows_settle_a_tall_design_whose_square_submatrix_is_under_the_toler
 ):
     A = design() * factor
     assert np.linalg.matrix_rank(A.toarray(), 0.1) == 171
-    monkeypatch.delattr(check, "_count")
+    monkeypatch.setattr(check, "count", lambda *_: None)
+    monkeypatch.delattr(check, "_iterated")
     assert sr.matrix_rank(A, 0.1) == sr.matrix_rank(A.T, 0.1) == 171
     kept = sr.independent_columns(A, 0.1, prefer="first")
     assert np.setdiff1d(range(173), kept).tolist() == [150, 170]
@@ -176,31 +176,14 @@ def truss(k):
     return sp.csr_array((np.c_[-along, along].ravel(), (np.arange(cols.size) // 4, cols.ravel())))
 
 
-def test_a_second_guess_saves_exchanges_on_a_truss(monkeypatch):
-    monkeypatch.setattr(restart, "MANY", 20)
-    A = truss(35)
-    f = sr.rrge(A)
+def test_a_truss_gets_small_coefficients_on_both_sides():
+    f = sr.rrge(truss(35))
     assert f.rank == 2 * 35 * 35 - 3
-    assert largest(f.column_coefficients()) <= 2 + 1e-9
-    assert largest(f.row_coefficients()) <= 2 + 1e-9
-    monkeypatch.setattr(restart, "MANY", np.inf)
-    assert f.stats.pivots < sr.rrge(A).stats.pivots / 2
+    assert max(largest(f.column_coefficients()), largest(f.row_coefficients())) <= 2 + 1e-9
 
 
-def test_a_second_guess_that_fills_in_is_given_up(monkeypatch):
-    for constant in ("MANY", "FILL_BUDGET", "SOLVES"):
-        monkeypatch.setattr(restart, constant, 0)
-    assert sr.rrge(truss(25)).rank == 2 * 25 * 25 - 3
-
-
-def test_a_warm_start_is_not_replaced_by_a_second_guess(monkeypatch):
+def test_a_warm_start_is_kept():
     A = truss(25)
     f = sr.rrge(A)
-    monkeypatch.setattr(restart, "MANY", 0)
     again = sr.rrge(A, start=f)
     assert (again.rows.tolist(), again.stats.refactorizations) == (f.rows.tolist(), 0)
-
-
-def test_a_few_large_covariates_call_for_no_second_guess(monkeypatch):
-    monkeypatch.delattr(restart, "eliminate")
-    assert len(sr.independent_rows(design())) == 171

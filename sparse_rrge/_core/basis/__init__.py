@@ -1,17 +1,16 @@
 """A11: its factors, ftran and btran, probes of the tableau, and the test of its quality."""
 
 from sparse_rrge._core.basis.backends import cholmod
-from sparse_rrge._core.basis.backends.splu import Pivoting, SpluFactors, minimum_degree
+from sparse_rrge._core.basis.backends.splu import SpluFactors
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.basis.factorization import (
-    PRINCIPAL_SHARE,
+    dense_basis,
     factorize,
     factorize_any,
-    factorize_in_order,
     factorize_or_mend,
     factorize_principal,
-    is_accurate,
     logical_basis,
+    pivots_within,
     refactorize,
     restore,
 )
@@ -26,33 +25,31 @@ from sparse_rrge._core.basis.probes import (
     gaussian,
     margin,
 )
-from sparse_rrge._core.basis.quality import HARMLESS_RESIDUAL, sound
+from sparse_rrge._core.basis.quality import HARMLESS_RESIDUAL, is_stable, sound
 
 __all__ = [
     "HARMLESS_RESIDUAL",
     "LINE_PROBES",
     "NORM_PROBES",
-    "PRINCIPAL_SHARE",
     "Basis",
     "Block",
     "InverseNorm",
     "Norm",
     "Operator",
-    "Pivoting",
     "SchurNorm",
     "SpluFactors",
     "cholmod",
     "column_norms",
+    "dense_basis",
     "factorize",
     "factorize_any",
-    "factorize_in_order",
     "factorize_or_mend",
     "factorize_principal",
     "gaussian",
-    "is_accurate",
+    "is_stable",
     "logical_basis",
     "margin",
-    "minimum_degree",
+    "pivots_within",
     "refactorize",
     "restore",
     "sound",

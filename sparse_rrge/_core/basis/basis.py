@@ -10,6 +10,9 @@ from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import Matrix, complement
 from sparse_rrge._kernels.products import scatter
 
+# What a factorization costs at least, and for each entry of A and of the factors.
+FIXED_COST, ENTRY_COST = 5e5, 50.0
+
 
 class Block(Enum):
     """The blocks of the tableau, without β and signs, in the paper's order of pricing.
@@ -51,6 +54,12 @@ class Basis:
         view.rows, view.cols = self.cols, self.rows
         view.other_rows, view.other_cols = self.other_cols, self.other_rows
         return view
+
+    @property
+    def cost(self) -> float:
+        """The work of finding and factorizing it, roughly."""
+        factors = self.factors
+        return FIXED_COST + ENTRY_COST * (self.matrix.nnz + factors.work) + 2 * factors.cost
 
     def key(self) -> int:
         """The same number for the same sets of rows and columns."""

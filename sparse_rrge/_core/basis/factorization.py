@@ -4,15 +4,16 @@ import numpy as np
 
 from sparse_rrge._core.basis.backends.cholmod import CholmodFactors, library
 from sparse_rrge._core.basis.backends.lapack import DenseFactors
-from sparse_rrge._core.basis.backends.splu import Pivoting, SpluFactors
+from sparse_rrge._core.basis.backends.splu import SpluFactors
 from sparse_rrge._core.basis.basis import Basis
-from sparse_rrge._core.basis.probes import InverseNorm
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import (
-    LOOSE,
+    ANY,
     NO_PIVOTS,
+    STABLE,
     STRICT,
     Pivots,
+    Rule,
     eliminate,
     eliminate_dense,
     singletons,
@@ -20,29 +21,29 @@ from sparse_rrge._core.eliminate import (
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement
 
-# SuperLU's own ordering is quicker than ours up to here, and fills in far more beyond.
-SMALL_NUCLEUS = 300
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
 PRINCIPAL_SHARE = 0.99
-# The backward error, relative to ‖A‖, up to which an order without pivoting is kept.
-ACCURATE = 1e-12
-# Each attempt to mend a singular A11 drops pivots this much larger than the last.
-FLOOR_GROWTH, ATTEMPTS = 1e3, 4
+# A smaller block that has filled in is left to splu.
+LEAST_DENSE = 32
+# An order is kept after exchanges if its factors took this much work for each entry of A, and if
+# their terms grow by no more than this factor.
+FILLED, GROWTH = 200.0, 100.0
+# The floors of the eliminations that try to mend a singular A11.
+MENDING_FLOORS = EPS * 1e3 ** np.arange(4)
 
 
-def factorize(
-    matrix: Matrix, pivots: Pivots, context: Context, pivoting: Pivoting = Pivoting.GIVEN
-) -> Basis:
-    """The basis of these pivots. Raises `Singular`."""
-    rows, cols, leading = pivots
-    context.factorizations += len(rows) > 0
+def factorize(matrix: Matrix, pivots: Pivots, context: Context, symmetric: bool = False) -> Basis:
+    """The basis of these pivots, in their order unless `symmetric`. Raises `Singular`."""
+    context.factorizations += len(pivots.rows) > 0
     if isinstance(matrix, DenseMatrix):
-        A11 = matrix.submatrix(rows, cols)
-        return Basis(matrix, rows, cols, DenseFactors(A11), context)
-    if leading < len(rows) and pivoting is Pivoting.GIVEN:
-        rows, cols, leading = _shrink_nucleus(matrix, pivots, diagonal=True)
-    factors = SpluFactors(matrix.by_columns.submatrix(rows, cols), leading, pivoting)
-    return Basis(matrix, rows, cols, factors, context)
+        lu = DenseFactors(matrix.submatrix(pivots.rows, pivots.cols).T, flipped=True)
+        return Basis(matrix, pivots.rows, pivots.cols[lu.row_order], lu, context)
+    if pivots.leading < len(pivots.rows) - pivots.dense and not symmetric:
+        pivots = _with_singletons_first(matrix, pivots)
+    if pivots.dense < LEAST_DENSE and pivots.leading + pivots.dense < len(pivots.rows):
+        pivots = pivots._replace(dense=0)
+    factors = SpluFactors(matrix.by_columns, pivots, symmetric)
+    return Basis(matrix, factors.rows, factors.cols, factors, context)
 
 
 def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Context) -> Basis:
@@ -52,17 +53,15 @@ def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Conte
     return Basis(matrix, chosen, chosen, factors, context)
 
 
-def factorize_in_order(matrix: Matrix, pivots: Pivots, context: Context) -> Basis | None:
-    """With hardly any pivoting. None if that proves singular or unstable."""
-    try:
-        basis = factorize(matrix, pivots, context, Pivoting.ORDERED)
-    except Singular:
-        return None
-    return basis if is_accurate(basis) else None
-
-
-def is_accurate(basis: Basis) -> bool:
-    return InverseNorm(basis).backward_error <= ACCURATE * basis.matrix.sizes.high
+def dense_basis(matrix: DenseMatrix, floor: float, rule: Rule, context: Context) -> Basis:
+    """The pivots above `floor`, with the factors that finding them leaves."""
+    flipped = not matrix.array.flags.f_contiguous
+    array = (matrix.array.T if flipped else matrix.array).copy(order="F")
+    pivots = eliminate_dense(array, floor, rule.T if flipped else rule, keep=True)
+    (rows, cols, *_), size = pivots.T if flipped else pivots, len(pivots.rows)
+    context.factorizations += size > 0
+    factors = DenseFactors(np.asfortranarray(array[:size, :size]), True, flipped)
+    return Basis(matrix, rows, cols, factors, context)
 
 
 def logical_basis(matrix: Matrix, context: Context) -> Basis:
@@ -75,7 +74,7 @@ def restore(
     """A basis that was factorized before, by `backend` if that is installed here too."""
     if backend == "cholmod" and library() is not None:
         return factorize_principal(matrix.sparse(), cols, context)
-    basis = factorize_any(matrix, rows, cols, context)
+    basis = factorize_any(matrix, rows, cols, context, STRICT._replace(slack=np.inf, growth=np.inf))
     if basis.size != len(rows):
         raise NumericalError("the basis has become singular in rounding")
     return basis
@@ -93,79 +92,78 @@ def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
                 return factorize_principal(matrix, row_set if same_columns else column_set, context)
             except Singular:
                 pass
-    if isinstance(basis.factors, SpluFactors) and basis.factors.ordered:
-        if (bordered := _in_old_order(basis, rows, cols)) is not None:
-            return bordered
-    elif basis.factors.symmetric:
+    if basis.factors.symmetric:
         common = np.intersect1d(rows, cols, assume_unique=True)
         if len(common) >= PRINCIPAL_SHARE * len(rows):
             paired = (np.concatenate([common, np.setdiff1d(x, common)]) for x in (rows, cols))
-            return factorize_or_mend(
-                matrix, Pivots(next(paired), next(paired)), context, Pivoting.SYMMETRIC
-            )
+            return factorize_or_mend(matrix, Pivots(next(paired), next(paired)), context, True)
+    elif (bordered := _in_the_old_order(basis, rows, cols)) is not None:
+        return bordered
     return factorize_any(matrix, rows, cols, context)
 
 
-def factorize_any(
-    matrix: Matrix, rows: np.ndarray, cols: np.ndarray, context: Context, stable: bool = False
-) -> Basis:
-    """The basis of rows and columns in no order. If it proves singular, a smaller one within it.
+def _in_the_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis | None:
+    """Spares an elimination that fills in: pivots that have lost a line join the dense block."""
+    factors, matrix = basis.factors, basis.matrix
+    if not isinstance(factors, SpluFactors) or factors.cost < FILLED * matrix.nnz:
+        return None
+    kept = np.isin(basis.rows, rows) & np.isin(basis.cols, cols)
+    kept[basis.size - factors.dense :] = False
+    dense = len(rows) - int(np.count_nonzero(kept))
+    if dense**2 > factors.dense**2 + factors.entries / 4:
+        return None
+    orders = ((basis.rows[kept], rows), (basis.cols[kept], cols))
+    rows, cols = (np.concatenate([old, np.setdiff1d(new, old, True)]) for old, new in orders)
+    pivots = Pivots(rows, cols, int(np.count_nonzero(kept[: factors.leading])), dense)
+    try:
+        bordered = factorize(matrix, pivots, basis.context)
+    except Singular:
+        return None
+    tame = bordered.factors.growth <= GROWTH * max(factors.growth, matrix.sizes.largest)
+    return bordered if tame else None
 
-    `stable` puts small errors before little fill.
-    """
-    pivots = Pivots(rows, cols)
-    if isinstance(matrix, SparseMatrix) and len(rows):
-        pivots = _shrink_nucleus(matrix, pivots, diagonal=False)
-        rows, cols, leading = pivots
-        if len(rows) - leading > SMALL_NUCLEUS and not stable:
-            nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
-            order = eliminate(SparseMatrix.of(nucleus), 0.0, LOOSE._replace(noise=0.0), context)
-            return factorize_or_mend(matrix, _reordered(pivots, order), context)
-    return factorize_or_mend(matrix, pivots, context, Pivoting.PARTIAL)
+
+def factorize_any(
+    matrix: Matrix, rows: np.ndarray, cols: np.ndarray, context: Context, rule: Rule = STABLE
+) -> Basis:
+    """The basis of rows and columns in no order. If it proves singular, a smaller one within it."""
+    if isinstance(matrix, DenseMatrix) and rule is STABLE:
+        return factorize_or_mend(matrix, Pivots(rows, cols), context)
+    return factorize_or_mend(matrix, pivots_within(matrix, rows, cols, 0.0, rule, context), context)
 
 
 def factorize_or_mend(
-    matrix: Matrix, pivots: Pivots, context: Context, pivoting: Pivoting = Pivoting.GIVEN
+    matrix: Matrix, pivots: Pivots, context: Context, symmetric: bool = False
 ) -> Basis:
     """The basis of these pivots. If it proves singular, a smaller one within it."""
-    floor = EPS
-    for _ in range(ATTEMPTS):
+    for floor in MENDING_FLOORS:
         try:
-            return factorize(matrix, pivots, context, pivoting)
+            return factorize(matrix, pivots, context, symmetric)
         except Singular as error:
             cause = error
-        rows, cols, _ = pivots
-        if isinstance(matrix, DenseMatrix):
-            inner = eliminate_dense(matrix.submatrix(rows, cols).T, floor).T
-        else:
-            A11 = SparseMatrix.of(matrix.by_columns.submatrix(rows, cols))
-            inner = eliminate(A11, floor, STRICT, context)
-        pivots, pivoting, floor = inner.within(rows, cols), Pivoting.GIVEN, floor * FLOOR_GROWTH
-    raise NumericalError(f"no nonsingular basis was found in {ATTEMPTS} attempts ({cause})")
+        pivots, symmetric = pivots_within(matrix, *pivots[:2], floor, STRICT, context), False
+    raise NumericalError(f"no nonsingular basis was found ({cause})")
 
 
-def _in_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis | None:
-    """The pivots of `basis` that remain, and then the other lines, if those are few."""
-    remain = np.isin(basis.rows, rows) & np.isin(basis.cols, cols)
-    if np.count_nonzero(remain) <= PRINCIPAL_SHARE * len(rows):
-        return None
-    old = Pivots(basis.rows[remain], basis.cols[remain])
-    new = Pivots(rows[~np.isin(rows, old.rows)], cols[~np.isin(cols, old.cols)])
-    return factorize_in_order(basis.matrix, old.then(new), basis.context)
+def pivots_within(
+    matrix: Matrix, rows: np.ndarray, cols: np.ndarray, floor: float, rule: Rule, context: Context
+) -> Pivots:
+    """Those of an elimination of A[rows][:, cols]."""
+    if len(rows) == 0 or len(cols) == 0:
+        return NO_PIVOTS
+    if isinstance(matrix, DenseMatrix):
+        return eliminate_dense(matrix.submatrix(rows, cols).T, floor, rule.T).T.within(rows, cols)
+    part = SparseMatrix.of(matrix.by_columns.submatrix(rows, cols))
+    return eliminate(part, floor, rule, context).within(rows, cols)
 
 
-def _shrink_nucleus(matrix: SparseMatrix, pivots: Pivots, diagonal: bool) -> Pivots:
-    """Move the singletons of the nucleus to the leading part; with `diagonal`, only its pivots."""
-    rows, cols, leading = pivots
-    nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
-    found = singletons(SparseMatrix.of(nucleus), 0.0, 0.0, diagonal).pivots
-    return _reordered(pivots, found)
-
-
-def _reordered(pivots: Pivots, first: Pivots) -> Pivots:
-    """With the pivots `first` of the nucleus at its front."""
-    rows, cols, leading = pivots
+def _with_singletons_first(matrix: SparseMatrix, pivots: Pivots) -> Pivots:
+    """Without the lines outside A11, many more pivots cause no fill."""
+    rows, cols, leading, dense = pivots
     size = len(rows) - leading
-    rest = Pivots(complement(first.rows, size), complement(first.cols, size))
-    nucleus = first.then(rest).within(rows[leading:], cols[leading:])
-    return Pivots(rows[:leading], cols[:leading], leading).then(nucleus)
+    nucleus = SparseMatrix.of(matrix.by_columns.submatrix(rows[leading:], cols[leading:]))
+    found = singletons(nucleus, 0.0, ANY, diagonal=True).pivots.rows
+    order = np.concatenate([found, complement(found, size)])
+    rows, cols = (np.concatenate([x[:leading], x[leading:][order]]) for x in (rows, cols))
+    dense -= int(np.count_nonzero(found >= size - dense))
+    return Pivots(rows, cols, leading + len(found), dense)

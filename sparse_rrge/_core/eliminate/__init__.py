@@ -1,33 +1,28 @@
 """From a matrix to pivots. Nothing here knows of a basis."""
 
 from sparse_rrge._core.eliminate import sample
-from sparse_rrge._core.eliminate.elimination import (
-    DENSE_NOISE,
-    FILL_BUDGET,
-    FIRM,
-    LOOSE,
-    STRICT,
-    OverBudget,
-    eliminate,
-    eliminate_dense,
-    finish,
-)
+from sparse_rrge._core.eliminate.elimination import Elimination, eliminate, eliminate_in_order
 from sparse_rrge._core.eliminate.ground import grounded
 from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
-from sparse_rrge._core.eliminate.triangular import set_aside, singletons
+from sparse_rrge._core.eliminate.remainder import eliminate_dense
+from sparse_rrge._core.eliminate.rules import ANY, FIRM, FOR_COLUMNS, LOOSE, STABLE, STRICT, Rule
+from sparse_rrge._core.eliminate.triangular import Peeled, set_aside, singletons
 
 __all__ = [
-    "DENSE_NOISE",
-    "FILL_BUDGET",
+    "ANY",
     "FIRM",
+    "FOR_COLUMNS",
     "LOOSE",
     "NO_PIVOTS",
+    "STABLE",
     "STRICT",
-    "OverBudget",
+    "Elimination",
+    "Peeled",
     "Pivots",
+    "Rule",
     "eliminate",
     "eliminate_dense",
-    "finish",
+    "eliminate_in_order",
     "grounded",
     "sample",
     "set_aside",

@@ -1,59 +1,122 @@
-"""The general guess: singletons, then Markowitz's rule, then a dense finish."""
+"""The general guess: singletons, then Markowitz's rule while it is the cheaper, then fronts."""
 
 import math
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.remainder import Remainder, by_fronts, by_markowitz
+from sparse_rrge._core.eliminate.rules import Rule, new_weights
 from sparse_rrge._core.eliminate.triangular import Peeled, singletons
-from sparse_rrge._core.matrix import Compressed, SparseMatrix, largest_entry, names, where
-from sparse_rrge._kernels import blocked, markowitz, structure
+from sparse_rrge._core.matrix import (
+    DENSE_SPEED,
+    Compressed,
+    Fronts,
+    SparseMatrix,
+    analyse,
+    crowding,
+    names,
+    where,
+)
+from sparse_rrge._kernels import structure
 
-# What is left of a dense remainder at this share of its first entries is rounding noise.
-DENSE_NOISE = 1e-12
-
-
-class Rule(NamedTuple):
-    """The least share that a pivot has of the largest entry in its two lines."""
-
-    row: float
-    column: float
-    budget: float = math.inf  # entries that updates may read, for each entry of the matrix
-    noise: float = DENSE_NOISE
-
-
-LOOSE, FIRM, STRICT = Rule(0.1, 0.0), Rule(0.1, 0.5), Rule(0.6, 0.6)
 # Once Markowitz's rule has read this many entries for each of the matrix, it is worth looking for
-# another way.
-FILL_BUDGET = 60.0
-
-# A step of the dense finish handles about this many cells in the time of one sparse entry.
-DENSE_GAIN = 40.0
-# The dense finish takes at most this many cells: 3.2 GB of real numbers.
-DENSE_CELLS = 4e8
+# another way. Reading one takes as long as this many entries of a product.
+FILL_BUDGET, UPDATE_WORK = 60.0, 8.0
 # Independent blocks are eliminated in groups of about this many entries, which stay in the cache.
 GROUP_ENTRIES = 50_000
 
 
-class OverBudget(Exception):
-    """The elimination has filled in more than it was allowed to."""
+class Group:
+    """A group of independent blocks, eliminated by Markowitz's rule as far as that is quick."""
+
+    def __init__(self, whole: Remainder, floor: float, rule: Rule) -> None:
+        budget = FILL_BUDGET * max(whole.by_rows.nnz, GROUP_ENTRIES)
+        self._pivots, self.rest = by_markowitz(whole.copy(), floor, rule, budget)
+        self._whole, self._floor, self._rule = self.rest and whole, floor, rule
+
+    @cached_property
+    def plan(self) -> tuple[float, Fronts | None, bool]:
+        """A bound on the work left; fronts, if they take less than a dense rest; their side."""
+        if self.rest is None or self._whole is None:
+            return 0.0, None, False
+        matrix, (m, n) = SparseMatrix.of(self._whole.by_rows).T, self.rest.by_rows.shape
+        flip = crowding(matrix.by_columns) < crowding(matrix.by_rows)
+        dense = m * n * min(m, n) / 3 / DENSE_SPEED
+        fronts = analyse(matrix.T if flip else matrix, dense)
+        return (fronts.work if fronts else dense), fronts, flip
+
+    def finish(self) -> Pivots:
+        """Markowitz's rule goes on until it has cost as much as the fronts would."""
+        if self.rest is None or self._whole is None:
+            return self._pivots
+        work, fronts, flip = self.plan
+        budget = math.inf if fronts is None else work / UPDATE_WORK
+        more, rest = by_markowitz(self.rest, self._floor, self._rule, budget)
+        if rest is None or fronts is None:
+            return self._pivots.then(more)
+        if flip:
+            return by_fronts(self._whole.T, fronts, self._floor, self._rule.T).T
+        return by_fronts(self._whole, fronts, self._floor, self._rule)
+
+
+class Elimination:
+    """Eliminates what the singletons leave, as far as that is quick; `finish` does the rest."""
+
+    def __init__(self, peeled: Peeled, context: Context) -> None:
+        self._first, self._flip, groups = peeled.pivots, False, []
+        if peeled.counts[0].max(initial=0) > 0:
+            rest, self._flip = _distinct_remainder(peeled)
+            groups = _groups(rest)
+        begin = partial(
+            Group, floor=peeled.floor, rule=peeled.rule.T if self._flip else peeled.rule
+        )
+        # Only the calling thread hears Ctrl-C, so it keeps the blocks that may take long.
+        groups.sort(key=lambda group: group.by_rows.nnz)
+        small = sum(group.by_rows.nnz < 2 * GROUP_ENTRIES for group in groups)
+        self._groups = [*context.map(begin, groups[:small]), *map(begin, groups[small:])]
+        self.is_quick = all(group.rest is None for group in self._groups)
+
+    @property
+    def work(self) -> float:
+        """What `finish` takes at most, to a small factor."""
+        return sum(group.plan[0] for group in self._groups)
+
+    def finish(self) -> Pivots:
+        found = NO_PIVOTS.then(*(group.finish() for group in self._groups))
+        return self._first.then(found.T if self._flip else found)
 
 
 def eliminate(matrix: SparseMatrix, floor: float, rule: Rule, context: Context) -> Pivots:
     """Pivots above `floor`, until none is left."""
-    return finish(matrix, singletons(matrix, floor, rule.row), floor, rule, context)
+    return Elimination(singletons(matrix, floor, rule), context).finish()
 
 
-def finish(
-    matrix: SparseMatrix, peeled: Peeled, floor: float, rule: Rule, context: Context
-) -> Pivots:
-    """The singletons and the pivots of their remainder. Raises `OverBudget`."""
-    first, (rows, cols) = peeled.pivots, peeled.remainder()
-    if len(rows) == 0 or len(cols) == 0:
-        return first
-    by_rows = matrix.by_rows.submatrix(cols, rows)
+def eliminate_in_order(
+    by_columns: Compressed, floor: float, rule: Rule, work: float
+) -> Pivots | None:
+    """Each column is a pivot unless it depends on those before it. None if that takes more `work`.
+
+    Overwrites its argument.
+    """
+    m, n = by_columns.shape
+    if by_columns.nnz == 0:
+        return NO_PIVOTS
+    weights = (new_weights(np.ones(size), rule.slack) for size in (n, m))
+    whole = Remainder(by_columns, names(n), names(m), *weights)
+    pivots, rest = by_markowitz(whole, floor, rule.T, work / UPDATE_WORK, ordered=True)
+    return pivots.T if rest is None else None
+
+
+def _distinct_remainder(peeled: Peeled) -> tuple[Remainder, bool]:
+    """Without repeated lines, and whether it is transposed.
+
+    An update rewrites the line that holds the values, so those should be the short ones.
+    """
+    rows, cols = peeled.remainder()
+    by_rows = peeled.matrix.by_rows.submatrix(cols, rows)
     distinct = structure.distinct_lines(by_rows)
     if not distinct.all():
         rows, by_rows = rows[distinct], by_rows.submatrix(names(len(cols)), where(distinct))
@@ -62,73 +125,30 @@ def finish(
     if not distinct.all():
         cols, by_columns = cols[distinct], by_columns.submatrix(names(len(rows)), where(distinct))
         by_rows = by_columns.transposed()
-    if _rows_are_better(by_rows, by_columns):
-        rest = _eliminate_groups(by_rows, floor, rule, context)
-    else:
-        rest = _eliminate_groups(by_columns, floor, rule, context).T
-    return first.then(rest.within(rows, cols))
+    weights = peeled.row_weights(rows), peeled.T.row_weights(cols)
+    if crowding(by_rows) <= crowding(by_columns):
+        return Remainder(by_rows, rows, cols, *weights), False
+    return Remainder(by_columns, cols, rows, *weights[::-1]), True
 
 
-def eliminate_dense(array: np.ndarray, floor: float) -> Pivots:
-    """Pivots above `floor` of a Fortran-ordered array, which is overwritten."""
-    return Pivots(*blocked.eliminate(array, floor)) if array.size else NO_PIVOTS
-
-
-def _rows_are_better(by_rows: Compressed, by_columns: Compressed) -> bool:
-    """An update rewrites the line that holds the values, so those should be the short ones."""
-    rows, columns = (
-        np.einsum("i,i", a.lengths, a.lengths, dtype=float) for a in (by_rows, by_columns)
-    )
-    return bool(rows <= columns)
-
-
-def _eliminate_groups(by_rows: Compressed, floor: float, rule: Rule, context: Context) -> Pivots:
-    n = by_rows.shape[0]
+def _groups(rest: Remainder) -> list[Remainder]:
+    by_rows, n = rest.by_rows, len(rest.cols)
     if by_rows.nnz < 4 * GROUP_ENTRIES:
-        return _eliminate_rows(by_rows, floor, rule)
+        return [rest]
     block_of_column = structure.blocks(by_rows, n)
     block_of_row = block_of_column[by_rows.indices[by_rows.indptr[:-1]]]
     entries = np.bincount(block_of_row, by_rows.lengths, n)
     group = ((np.cumsum(entries) - entries) // GROUP_ENTRIES).astype(np.intc)
     if group[block_of_row].max() == 0:
-        return _eliminate_rows(by_rows, floor, rule)
+        return [rest]
 
     members, position = [], np.empty(n, np.intc)
     for labels in (group[block_of_row], group[block_of_column]):
         order = np.argsort(labels, kind="stable").astype(np.intc)
         members.append(np.split(order, where(np.diff(labels[order]) > 0) + 1))
-    for cols in members[1]:
+    groups = []
+    for rows, cols in zip(*members, strict=True):
         position[cols] = names(len(cols))
-
-    def eliminate_group(lines: tuple[np.ndarray, np.ndarray]) -> Pivots:
-        rows, cols = lines
         arrays = structure.submatrix(by_rows, by_rows.data, rows, position)
-        part = Compressed(*arrays, (len(cols), len(rows)))
-        return _eliminate_rows(part, floor, rule).within(rows, cols)
-
-    groups = list(zip(*members, strict=True))
-    # Only the calling thread hears Ctrl-C, so it keeps the blocks that may take long.
-    lengths = by_rows.lengths
-    small = [lengths[rows].sum() < 2 * GROUP_ENTRIES for rows, _ in groups]
-    found = context.map(eliminate_group, (g for g, s in zip(groups, small, strict=True) if s))
-    found += [eliminate_group(g) for g, s in zip(groups, small, strict=True) if not s]
-    return NO_PIVOTS.then(*found)
-
-
-def _eliminate_rows(by_rows: Compressed, floor: float, rule: Rule) -> Pivots:
-    """Overwrites its argument."""
-    found = markowitz.markowitz(
-        *by_rows[:3],
-        by_rows.shape[0],
-        rule.row,
-        rule.column,
-        floor,
-        DENSE_GAIN,
-        DENSE_CELLS,
-        rule.budget * max(by_rows.nnz, GROUP_ENTRIES),
-    )
-    if found is None:
-        raise OverBudget
-    pivot_rows, pivot_cols, rows, cols, remainder = found
-    dense = eliminate_dense(remainder, max(floor, rule.noise * largest_entry(remainder)))
-    return Pivots(pivot_rows, pivot_cols).then(dense.within(rows, cols))
+        groups.append(rest.part(Compressed(*arrays, (len(cols), len(rows))), rows, cols))
+    return groups

@@ -6,27 +6,34 @@ import numpy as np
 
 
 class Pivots(NamedTuple):
-    """Rows and columns in the order of elimination. The first `leading` cause no fill."""
+    """Rows and columns in the order of elimination.
+
+    The first `leading` cause no fill, and the last `dense` belong to a block that has filled in.
+    """
 
     rows: np.ndarray
     cols: np.ndarray
     leading: int = 0
+    dense: int = 0
 
     @property
     def T(self) -> "Pivots":
-        return Pivots(self.cols, self.rows, self.leading)
+        return self._replace(rows=self.cols, cols=self.rows)
 
     def within(self, rows: np.ndarray, cols: np.ndarray) -> "Pivots":
         """These pivots of A[rows][:, cols], by their names in A."""
-        return Pivots(rows[self.rows], cols[self.cols], self.leading)
+        return self._replace(rows=rows[self.rows], cols=cols[self.cols])
 
     def then(self, *later: "Pivots") -> "Pivots":
-        parts = (self, *later)
-        leading = self.leading + (later[0].leading if self.leading == len(self.rows) else 0)
+        parts = [part for part in (self, *later) if len(part.rows)]
+        if len(parts) < 2:
+            return parts[0] if parts else self
+        first, second = parts[:2]
         return Pivots(
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.cols for part in parts]),
-            leading,
+            first.leading + (second.leading if first.leading == len(first.rows) else 0),
+            parts[-1].dense,
         )
 
 

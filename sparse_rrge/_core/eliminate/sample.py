@@ -6,7 +6,7 @@ Every update of the other rows would be wasted. The repair finds the pivots that
 import numpy as np
 
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.eliminate.elimination import FIRM, eliminate
+from sparse_rrge._core.eliminate.elimination import eliminate
 from sparse_rrge._core.eliminate.pivots import Pivots
 from sparse_rrge._core.eliminate.triangular import Peeled
 from sparse_rrge._core.matrix import SparseMatrix, names, where
@@ -18,18 +18,17 @@ LEAST_ASPECT, LEAST_LENGTH, LEAST_ENTRIES = 16, 4, 100_000
 ROWS_PER_COLUMN, SHARE = 4, 0.5
 
 
-def guess(matrix: SparseMatrix, peeled: Peeled, floor: float, context: Context) -> Pivots | None:
-    rows, cols = peeled.remainder()
+def guess(peeled: Peeled, context: Context) -> Pivots | None:
+    matrix, (rows, cols) = peeled.matrix, peeled.remainder()
     if len(rows) < len(cols):
-        found = guess(matrix.T, peeled.T, floor, context)
+        found = guess(peeled.T, context)
         return found and found.T
     least = max(LEAST_ENTRIES, LEAST_LENGTH * len(rows))
     if len(rows) < LEAST_ASPECT * len(cols) or peeled.counts[0][cols].sum() < least:
         return None
     rows, cols = _sample(matrix, context.rng), names(matrix.shape[1])
     part = SparseMatrix.of(matrix.by_rows.submatrix(cols, rows)).T
-    context.may_restart = False  # these pivots are firm already
-    return eliminate(part, floor, FIRM, context).within(rows, cols)
+    return eliminate(part, peeled.floor, peeled.rule, context).within(rows, cols)
 
 
 def _sample(matrix: SparseMatrix, rng: np.random.Generator) -> np.ndarray:

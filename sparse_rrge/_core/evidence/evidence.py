@@ -7,6 +7,7 @@ import math
 from functools import cached_property
 
 from sparse_rrge._core.basis import HARMLESS_RESIDUAL, Basis, Block, SchurNorm, sound
+from sparse_rrge._core.evidence.counting import is_small
 from sparse_rrge._core.evidence.spectrum import schur_between
 from sparse_rrge._core.evidence.whole_columns import columns_exceed, tall_side
 from sparse_rrge._core.matrix import Tolerance
@@ -16,7 +17,7 @@ from sparse_rrge._core.solve import Projector
 DOUBT = 2.0
 # Projections that take more iterations than this wait until exchanges have improved the basis.
 PROJECTION_ITERATIONS = 300
-# Power steps that are worth trying before a sharper test.
+# Power steps that are worth trying before a dearer test.
 QUICK_STEPS = 5
 # No rows outside A11 make up for a σ_min(A11) this far under the tolerance.
 HOPELESS = 1e4
@@ -38,55 +39,53 @@ class Evidence:
     def schur(self) -> SchurNorm:
         return SchurNorm(self.basis)
 
-    def is_gross(self) -> bool:
-        """Whether the basis is so poor that pivots must come before any closer look."""
-        if not (self._least_above(DOUBT * self.tolerance.high) or self._columns_are_clear):
+    @cached_property
+    def reaches(self) -> bool:
+        """Whether σ_k is clearly above the tolerance: by A11, or by the whole of a tall A."""
+        tolerance = self.tolerance
+        if self.least_above(DOUBT * tolerance.high) or self.least_above(DOUBT * tolerance.value):
             return True
+        side = tall_side(self.basis)
+        if side is None or self.inverse.lower * tolerance.low > HOPELESS or is_small(side.matrix):
+            return False
+        return columns_exceed(side, DOUBT * tolerance.value)
+
+    def has_no_gap(self) -> bool:
+        """Whether A11 and S are both on the wrong side of the tolerance, though not by far."""
+        tolerance = self.tolerance
+        if self.reaches or self.inverse.lower * tolerance.low > HOPELESS:
+            return False
+        return tolerance.value < self.schur.estimate(2) < tolerance.gross
+
+    def lacks_pivots(self) -> bool:
+        """Whether S is too large to come from singular values under the tolerance."""
         limit = max(self.tolerance.low, self.tolerance.noise) / DOUBT
         if self.schur.at_most(limit, QUICK_STEPS):
             return False
         return self.schur.blurred(limit) or self.schur.estimate(2) > self.tolerance.gross
 
-    def is_clear(self) -> bool:
+    def is_clear(self, patient: bool = True) -> bool:
         """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt."""
-        loose = self.tolerance.low / DOUBT, DOUBT * self.tolerance.high
-        above = self._least_above(loose[1]) or self._columns_are_clear
-        if above and self.schur.at_most(loose[0], QUICK_STEPS):
+        if not self.reaches:
+            return False
+        if self.schur.at_most(self.tolerance.low / DOUBT, QUICK_STEPS):
             return True
-        tol = self.tolerance.value
-        return (above or self._least_above(DOUBT * tol)) and (
-            self.schur.at_most(tol / DOUBT, 2 * QUICK_STEPS) or self._projected_at_most(tol / DOUBT)
-        )
+        limit = self.tolerance.value / DOUBT
+        if self.schur.at_most(limit, 2 * QUICK_STEPS):
+            return True
+        return patient and self._projected_at_most(limit)
 
     def is_clear_below_noise(self) -> bool:
         """The same for a tolerance so small that backward stability proves nothing."""
         return (
             self.blur == 0
-            and self._least_above(DOUBT * self.tolerance.high)
+            and self.least_above(DOUBT * self.tolerance.high)
             and self.schur.upper <= self.tolerance.low / DOUBT
         )
 
-    def is_separated(self) -> bool:
-        """Whether they lie on either side by estimates, and provably within the factor of doubt."""
-        tol = self.tolerance.value
-        return (
-            self.inverse.estimate() < 1 / tol
-            and self.schur.estimate() <= tol
-            and self._least_above(tol / DOUBT)
-            and self.schur.at_most(DOUBT * tol)
-        )
-
-    def _least_above(self, limit: float) -> bool:
+    def least_above(self, limit: float) -> bool:
         """Whether σ_min(A11) can be shown to exceed `limit`."""
         return self.inverse.at_most(1 / (limit + self.blur))
-
-    @cached_property
-    def _columns_are_clear(self) -> bool:
-        """Whether the whole columns of a tall matrix show what A11 is too small to show."""
-        side = tall_side(self.basis)
-        if side is None or self.inverse.lower * self.tolerance.low > HOPELESS:
-            return False
-        return columns_exceed(side, DOUBT * self.tolerance.value)
 
     def _projected_at_most(self, limit: float) -> bool:
         """Whether A on its approximate null spaces shows that σ_k+1 does not exceed `limit`."""
@@ -105,7 +104,7 @@ class Evidence:
         outer = 4 * self.schur.estimate(4)
         if not (right.converged and self.schur.at_most(outer)):
             return False
-        if not self._least_above(outer + 8 * outer * (outer / limit)):
+        if not self.least_above(outer + 8 * outer * (outer / limit)):
             return False
         left = Projector(basis.T, accuracy, PROJECTION_ITERATIONS)
         inner = schur_between(right, left)

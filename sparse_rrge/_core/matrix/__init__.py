@@ -2,7 +2,8 @@
 
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, complement, names, where
-from sparse_rrge._core.matrix.lanczos import least_singular_value
+from sparse_rrge._core.matrix.fronts import DENSE_SPEED, Fronts, analyse, crowding, long_rows
+from sparse_rrge._core.matrix.lanczos import extreme_eigenvalues, least_singular_value
 from sparse_rrge._core.matrix.matrix import (
     DenseMatrix,
     Matrix,
@@ -12,20 +13,28 @@ from sparse_rrge._core.matrix.matrix import (
     norm,
 )
 from sparse_rrge._core.matrix.tolerance import EPS, LEAST, Tolerance, in_range
+from sparse_rrge._core.matrix.triangle import Triangle
 
 __all__ = [
+    "DENSE_SPEED",
     "EPS",
     "LEAST",
     "Compressed",
     "DenseMatrix",
+    "Fronts",
     "Matrix",
     "SparseMatrix",
     "Tolerance",
+    "Triangle",
+    "analyse",
     "column_squares",
     "complement",
+    "crowding",
+    "extreme_eigenvalues",
     "in_range",
     "largest_entry",
     "least_singular_value",
+    "long_rows",
     "matmul",
     "names",
     "norm",

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._kernels import structure
+from sparse_rrge._kernels import products, structure
 
 
 class Compressed(NamedTuple):
@@ -28,9 +28,7 @@ class Compressed(NamedTuple):
 
     @classmethod
     def from_dense(cls, array: np.ndarray) -> "Compressed":
-        cols, rows = array.T.nonzero()
-        indptr = np.searchsorted(cols, np.arange(array.shape[1] + 1)).astype(np.intc)
-        return cls(array[rows, cols], rows.astype(np.intc), indptr, array.shape)
+        return cls(*structure.nonzeros(array), array.shape)
 
     @property
     def nnz(self) -> int:
@@ -50,6 +48,33 @@ class Compressed(NamedTuple):
         position[rows] = names(len(rows))
         arrays = structure.submatrix(self, self.data, cols, position)
         return Compressed(*arrays, (len(rows), len(cols)))
+
+    def products(self, cols: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """M[:, cols].T @ x."""
+        if x.size == 0:
+            return np.zeros((len(cols), x.shape[1]), self.data.dtype)
+        out = np.empty((len(cols), x.shape[1]), self.data.dtype)
+        products.multiply(self, cols, x, out)
+        return out
+
+    def first(self, count: int) -> "Compressed":
+        """The first columns, as a view."""
+        end, shape = self.indptr[count], (self.shape[0], count)
+        return Compressed(self.data[:end], self.indices[:end], self.indptr[: count + 1], shape)
+
+    def beside(self, other: "Compressed") -> "Compressed":
+        return Compressed(
+            np.concatenate([self.data, other.data]),
+            np.concatenate([self.indices, other.indices]),
+            np.concatenate([self.indptr, other.indptr[1:] + self.nnz]),
+            (max(self.shape[0], other.shape[0]), self.shape[1] + other.shape[1]),
+        )
+
+    def to_dense(self) -> np.ndarray:
+        """Fortran-ordered."""
+        array = np.zeros(self.shape, self.data.dtype, order="F")
+        structure.fill(self, array)
+        return array
 
     def to_scipy(self) -> sp.csc_array:
         """A SciPy view of the same arrays."""

@@ -1,7 +1,7 @@
-"""Golub–Kahan bidiagonalization, which finds the singular values at both ends from within."""
+"""Lanczos's method and Golub–Kahan bidiagonalization, which find both ends from within."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 
 import numpy as np
@@ -45,6 +45,23 @@ def least_singular_value(matrix: Matrix, b: np.ndarray, share: float, steps: int
         if residual > HOPELESS and 4 * len(entries) > steps:
             break
     return None
+
+
+def extreme_eigenvalues(
+    apply: Callable[[np.ndarray], np.ndarray], x: np.ndarray, steps: int
+) -> tuple[float, float]:
+    """The least and the greatest of a Hermitian operator, from the start x."""
+    x, previous, diagonal, below = x / norm(x), x, [], [0.0]
+    for _ in range(min(steps, len(x))):
+        y = apply(x) - below[-1] * previous
+        diagonal.append(float(np.einsum("ij,ij", x.conj(), y).real))
+        y -= diagonal[-1] * x
+        below.append(norm(y))
+        if not 1e-8 * abs(diagonal[-1]) < below[-1] < math.inf:
+            break
+        previous, x = x, y / below[-1]
+    values = eigvalsh_tridiagonal(diagonal, below[1:-1]) if diagonal[1:] else diagonal
+    return float(values[0]), float(values[-1])
 
 
 def _bidiagonal(matrix: Matrix, x: np.ndarray) -> Iterator[float]:

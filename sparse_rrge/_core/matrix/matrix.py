@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparse_rrge._core.matrix.blas import matmul
-from sparse_rrge._core.matrix.compressed import Compressed
+from sparse_rrge._core.matrix.compressed import Compressed, names
 from sparse_rrge._kernels import products
 from sparse_rrge._kernels.sizes import dense_sizes, line_sizes
 
@@ -55,11 +55,7 @@ class SparseMatrix:
 
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x."""
-        if x.size == 0:
-            return np.zeros((len(rows), x.shape[1]), self.dtype)
-        out = np.empty((len(rows), x.shape[1]), self.dtype)
-        products.multiply(self.by_rows, rows, x, out)
-        return out
+        return self.by_rows.products(rows, x)
 
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x, for a product in which nearly everything cancels."""
@@ -69,7 +65,18 @@ class SparseMatrix:
         return out
 
     def submatrix(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-        return self.by_columns.submatrix(rows, cols).to_scipy().toarray(order="C")
+        return np.ascontiguousarray(self.by_columns.submatrix(rows, cols).to_dense())
+
+    def columns(self, cols: np.ndarray) -> "SparseMatrix":
+        """A[:, cols]."""
+        return SparseMatrix.of(self.by_columns.submatrix(names(self.shape[0]), cols))
+
+    def column_lengths(self) -> np.ndarray:
+        a, squares = self.by_columns, np.zeros(self.shape[1])
+        if a.nnz:
+            some = a.lengths > 0
+            squares[some] = np.add.reduceat((a.data * a.data.conj()).real, a.indptr[:-1][some])
+        return np.maximum(np.sqrt(squares), self.largest[0])
 
     def count_nonzeros(self, rows: np.ndarray, cols: np.ndarray) -> int:
         return self.by_columns.submatrix(rows, cols).nnz

@@ -24,11 +24,11 @@ class Tolerance:
         # A guess takes no pivot under this. The many small entries in a column of a tall matrix
         # add up to more than any one of them.
         self.floor = self.low / 2 / math.sqrt(max(1, *matrix.shape) / max(1, min(matrix.shape)))
-        # The Schur complement magnifies a singular value under the tolerance to no more than this.
+        # The Schur complement seldom magnifies what lies under the tolerance to more than this.
         # An entry above it is taken as a pivot at once; those below wait for a closer look.
         near = max(self.high, self.noise)
         halfway = math.sqrt(near) * math.sqrt(matrix.sizes.low)
-        self.gross = max(2 * near, min(near * max(matrix.shape), halfway))
+        self.gross = max(2 * near, min(near * math.sqrt(min(matrix.shape)), halfway))
 
     @cached_property
     def value(self) -> float:

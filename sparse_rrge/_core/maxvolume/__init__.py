@@ -1,6 +1,5 @@
 """Algorithm 1, with its pricing and its exchanges."""
 
-from sparse_rrge._core.maxvolume import dense_pricing
 from sparse_rrge._core.maxvolume.exchanger import Exchanger, open_factors
 from sparse_rrge._core.maxvolume.goal import Bound, Goal
 from sparse_rrge._core.maxvolume.maxvolume import (
@@ -20,7 +19,6 @@ __all__ = [
     "Goal",
     "all_blocks",
     "column_bounds",
-    "dense_pricing",
     "maximize_volume",
     "open_factors",
     "price",

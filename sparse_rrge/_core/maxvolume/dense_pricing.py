@@ -5,32 +5,14 @@ import math
 import numpy as np
 
 from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, margin, refactorize
-from sparse_rrge._core.eliminate import Pivots, eliminate_dense
-from sparse_rrge._core.matrix import DenseMatrix, matmul, names
+from sparse_rrge._core.eliminate import Pivots
+from sparse_rrge._core.matrix import DenseMatrix, names
 from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
+from sparse_rrge._core.maxvolume.panel import WILD, enough, exchange_columns
 from sparse_rrge._kernels.tableau import pivot_tableau
 
-# A pivot this far above its limit leaves too few digits in the tableau to choose the next one.
-WILD = 1e6
-# Exchanges are sought among this many columns of an interpolation block at a time, so that the
-# rest of it is updated by one matrix product.
-PANEL = 96
 # Smaller blocks are computed without first being probed.
 PROBED_SIZE = 64
-# Up to this many multiplications, BLAS gains less than its calls cost.
-UNBLOCKED_WORK = 5e5
-
-
-def guess(array: np.ndarray, floor: float) -> Pivots:
-    """Pivots above `floor`: by the paper's rule if that is quick, or by blocked elimination."""
-    m, n = array.shape
-    if 0 < array.size * min(m, n) <= UNBLOCKED_WORK:
-        basic, nonbasic = np.arange(n, n + m, dtype=np.int64), np.arange(n, dtype=np.int64)
-        pivot_tableau(array.copy(), basic, nonbasic, n, 2 / floor, 2, floor, 2 * min(m, n))
-        return _pivots(basic, nonbasic, n)
-    if array.flags.f_contiguous:
-        return eliminate_dense(array.copy(order="F"), floor)
-    return eliminate_dense(array.T.copy(order="F"), floor).T
 
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
@@ -54,9 +36,11 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         return Priced(refactorize(basis, names(0), names(0)), 1, None)
     most = 1 if block is not Block.SCHUR and largest > WILD * limit else goal.most
     if block is Block.COLUMNS:
-        rows, (cols, pivots) = basis.rows, _exchange_columns(basis, entries, limit, most)
+        rows = basis.rows
+        cols, pivots = exchange_columns(basis, names(width), entries, limit, most)
     elif block is Block.ROWS:
-        cols, (rows, pivots) = basis.cols, _exchange_columns(basis.T, entries.T, limit, most)
+        cols = basis.cols
+        rows, pivots = exchange_columns(basis.T, names(height), entries.T, limit, most)
     else:
         rows, cols, pivots = _pivot_whole_tableau(basis, block, entries, goal._replace(most=most))
     basis.context.count_pivots(pivots)
@@ -75,34 +59,6 @@ def _block(basis: Basis, block: Block) -> np.ndarray:
     if block is Block.ROWS or (block is Block.SCHUR and height < width):
         return _block(basis.T, block.T).T
     return basis.columns(block, np.arange(width))
-
-
-def _exchange_columns(
-    basis: Basis, Y: np.ndarray, limit: float, most: int
-) -> tuple[np.ndarray, int]:
-    """The columns of A11 once Y is within the limit, and the pivots that it took."""
-    basic, nonbasic = basis.cols.astype(np.int64), basis.other_cols.astype(np.int64)
-    n, pivots, most = basis.matrix.shape[1], 0, min(most, _enough(basis))
-    slot = np.empty(n, np.intp)
-    while pivots < most:
-        sizes = np.abs(Y).max(axis=0)
-        worst = np.argsort(-sizes, kind="stable")[:PANEL]
-        if not sizes[worst[0]] > limit:
-            break
-        panel, before, entering = Y.take(worst, axis=1), basic.copy(), nonbasic[worst]
-        pivots += pivot_tableau(panel, basic, entering, n, math.inf, limit, math.inf, most - pivots)
-        if len(worst) < len(nonbasic):
-            # Column j of the new basis's inverse times the old basis, for each j that has changed.
-            changed = np.flatnonzero(basic != before)
-            change = np.zeros((len(basic), len(changed)), Y.dtype)
-            slot[basic], slot[entering] = -1 - np.arange(len(basic)), np.arange(len(worst))
-            place = slot[before[changed]]
-            change[:, place >= 0] = panel[:, place[place >= 0]]
-            change[-1 - place[place < 0], np.flatnonzero(place < 0)] = 1
-            change[changed, np.arange(len(changed))] -= 1
-            Y += matmul(change, Y[changed])
-        Y[:, worst], nonbasic[worst] = panel, entering
-    return basic.astype(np.intc), pivots
 
 
 def _pivot_whole_tableau(
@@ -124,7 +80,7 @@ def _pivot_whole_tableau(
     basic = np.concatenate([basis.cols, basis.other_rows.astype(np.int64) + n])
     nonbasic = np.concatenate([basis.rows.astype(np.int64) + n, basis.other_cols])
     inverse, columns, rows, schur = (goal.limits.get(block, math.inf) for block in Block)
-    most = min(goal.most, _enough(basis))
+    most = min(goal.most, enough(basis))
     pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, most)
     chosen = _pivots(basic, nonbasic, n)
     return chosen.rows, chosen.cols, pivots
@@ -132,8 +88,3 @@ def _pivot_whole_tableau(
 
 def _pivots(basic: np.ndarray, nonbasic: np.ndarray, n: int) -> Pivots:
     return Pivots((nonbasic[nonbasic >= n] - n).astype(np.intc), basic[basic < n].astype(np.intc))
-
-
-def _enough(basis: Basis) -> int:
-    """Pivots after which the tableau is computed afresh, in case rounding keeps it cycling."""
-    return 4 * min(basis.matrix.shape) + 16

@@ -15,6 +15,8 @@ FIXED_WORK, ENTRY_WORK, MULTIPLICATION_WORK = 3e5, 60.0, 0.25
 # Pivots between two looks at the cost of the updates.
 BATCH = 32
 MOST_UPDATES = 20_000
+# The work of a pivot in a panel, for each row.
+PANEL_WORK = 12.0
 # A pivot that differs this much from its refined value calls for fresh factors. If they were
 # no better at first, the error must grow by this factor.
 PIVOT_ERROR, ERROR_GROWTH = 1e-8, 100.0
@@ -24,6 +26,8 @@ LEAST_SLICE, MOST_SLICE = 3e5, 2e7
 # An entry then costs as much as for this many single lines.
 WIDE, WIDE_COST = lines.WIDE, 2.5
 SAMPLE = 12
+# A dense block of this size has left the cache.
+LARGE_BLOCK = 300
 
 
 class Plan(NamedTuple):
@@ -56,6 +60,8 @@ class Exchanger:
         self.pivots = 0
         self.intact = True  # whether each factorization kept the rows and columns that it was given
         self.precise = True  # whether the updated factors have been as good as fresh ones
+        self.laborious = False  # whether exchanges are so many and so dear that panels would pay
+        self._pivot_work = 0.0
         self._open(basis)
 
     def _open(self, basis: Basis) -> None:
@@ -94,7 +100,7 @@ class Exchanger:
         self.context.count_pivots(pivots)
         self.context.solves += solves
         self._spent += solves * self._overhead()
-        if self._updates and (stale or self._spent > self._price):
+        if self._updates and not self.laborious and (stale or self._spent > self._price):
             self.refresh()
 
     def _overhead(self) -> float:
@@ -135,19 +141,29 @@ class Exchanger:
         slices = min(
             len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE)
         )
-        step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
+        unit = plan.width * self._groups(plan)
+        step = unit * math.ceil(len(names) / unit / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
         largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))
         self.context.solves += len(names)
         self._spent += len(names) * self._overhead() * (WIDE_COST / WIDE if plan.width > 1 else 1)
         return largest
 
+    def lines_at_once(self, plan: Plan) -> int:
+        return WIDE * self._groups(plan)
+
+    def _groups(self, plan: Plan) -> int:
+        """Several, if the dense block is large and makes up most of a solve."""
+        factors, size = self.basis.factors, len(self.basis.factors.triangles.dense)
+        large = plan.width > 1 and size > LARGE_BLOCK and 2 * size * size > factors.entries
+        return lines.MOST_GROUPS if large and self.basis.size < 30 * size else 1
+
     def _scan(self, plan: Plan, names: np.ndarray) -> tuple[np.ndarray, int]:
         kind, spaces = self._kind(plan.block, plan.flip), self._spaces.setdefault(plan[:3], [])
         try:
             space = spaces.pop()
         except IndexError:  # all are in use by other threads
-            space = lines.Workspace(self.state, kind, plan.width)
+            space = lines.Workspace(self.state, kind, plan.width, self._groups(plan))
         found = lines.scan(self.state, kind, names, space)
         spaces.append(space)
         return found
@@ -166,7 +182,7 @@ class Exchanger:
         Gives up after `patience` columns in a row that do not. Keeps `bounds`, by name.
         """
         before = self.pivots
-        while len(names) and self.pivots - before < most:
+        while len(names) and self.pivots - before < most and not self.laborious:
             limit = min(BATCH, most - (self.pivots - before))
             kind = self._kind(plan.block, plan.flip)
             outcome = exchange.exchange(self.state, kind, names, threshold, bounds, limit, patience)
@@ -176,6 +192,12 @@ class Exchanger:
             self.precise &= not outcome["doubts"] and outcome["error"] <= PIVOT_ERROR
             doubtful = outcome["doubts"] > 0 or outcome["error"] > self._allowed_error
             solves = outcome["priced"] + outcome["pivots"]
+            self._pivot_work += outcome["work"]
+            if plan.block in (Block.COLUMNS, Block.ROWS) and self.pivots >= BATCH:
+                each = self._pivot_work / (self.pivots + outcome["pivots"])
+                self.laborious = (
+                    each > PANEL_WORK * self.basis.size and self._pivot_work > self._price
+                )
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:
                 break

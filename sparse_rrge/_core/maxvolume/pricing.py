@@ -1,6 +1,7 @@
 """Partial pricing of a sparse basis: probes point to lines, and btran or ftran computes them."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from sparse_rrge._core.basis import LINE_PROBES, NORM_PROBES, Basis, Block, colu
 from sparse_rrge._core.matrix import where
 from sparse_rrge._core.maxvolume.exchanger import WIDE, Exchanger, Plan
 from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
+from sparse_rrge._core.maxvolume.panel import exchange_in_bulk
 
 # A block with no more lines than this is computed whole: that costs what probing it would.
 FEW_LINES = 8
@@ -20,6 +22,8 @@ PATIENCE = 16
 SWEEPS = 50
 # The work of a sweep between two rounds of exchanges. It doubles whenever none was needed.
 LEAST_SHARE = 2e6
+# A sweep that takes as long as this many factorizations is worth ordering.
+LONG_SWEEP = 4.0
 
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
@@ -55,7 +59,7 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         names = _worst_first(names, bounds, limit)
         exchanger.exchange(plan, names, limit, bounds, goal.most, len(names))
     if exchanger.pivots:
-        return Priced(exchanger.finish(), exchanger.pivots, None)
+        return _finish(exchanger, block, limit, goal.most)
     return Priced(basis, 0, Bound(max(cleared, float(bounds.max())), probed))
 
 
@@ -82,16 +86,21 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     inside = plan.block is Block.ROWS  # the lines are the rows in A11, or else the other columns
     axis = int(not inside) ^ plan.flip
     names, share = where(bounds > limit), LEAST_SHARE
+    if plan.width > 1 and plan.work * len(names) > LONG_SWEEP * basis.cost:
+        names = _longest_first(basis.T if plan.flip else basis, plan.block, names)
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.intact:
-            count = WIDE * math.ceil(share / (WIDE * (1 + plan.work)))
+            unit = exchanger.lines_at_once(plan)
+            count = unit * math.ceil(share / (unit * (1 + plan.work)))
             part, names = names[:count], names[count:]
             part = part[exchanger.holds(axis, part) == inside]
             bounds[part] = exchanger.scan(plan, part)
             found = _exchange_worst(
                 exchanger, plan, _worst_first(part, bounds, limit), limit, bounds
             )
+            if exchanger.laborious:
+                return _finish(exchanger, block, limit, sys.maxsize)
             share = max(LEAST_SHARE, share / 2) if found else 2 * share
         names = where(bounds > limit)
         if exchanger.pivots == before or not len(names) or not exchanger.intact:
@@ -101,6 +110,23 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     basis, largest = exchanger.finish(), float(bounds.max())
     settled = not exchanger.pivots or (exchanger.intact and exchanger.precise and largest <= limit)
     return Priced(basis, exchanger.pivots, Bound(largest) if settled else None)
+
+
+def _longest_first(basis: Basis, block: Block, names: np.ndarray) -> np.ndarray:
+    """An exchange late in a sweep sends it back to the start. Long lines are the likely cause."""
+    norms = np.zeros(max(basis.matrix.shape))
+    norms[basis.lines(block)] = column_norms(basis, block, 2 * LINE_PROBES)
+    order = np.argsort(-norms[names], kind="stable")
+    return names[np.concatenate([np.sort(part) for part in np.array_split(order, 8)])]
+
+
+def _finish(exchanger: Exchanger, block: Block, limit: float, most: int) -> Priced:
+    basis, pivots = exchanger.finish(), 0
+    if exchanger.laborious and exchanger.pivots < most:
+        flip = block is Block.ROWS
+        basis, pivots = exchange_in_bulk(basis.T if flip else basis, limit, most - exchanger.pivots)
+        basis = basis.T if flip else basis
+    return Priced(basis, exchanger.pivots + pivots, None)
 
 
 def _cheaper_side(exchanger: Exchanger, block: Block, limit: float) -> tuple[Plan, np.ndarray]:
@@ -134,7 +160,7 @@ def _exchange_worst(
         if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):
             exchanger.exchange(plan, names, limit, bounds, len(names), len(names))
             break
-        if plan.width == 1 or not exchanger.intact:
+        if plan.width == 1 or exchanger.laborious or not exchanger.intact:
             break
         names = names[bounds[names] > limit]
         bounds[names] = exchanger.scan(plan, names)

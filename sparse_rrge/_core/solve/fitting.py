@@ -4,18 +4,53 @@ import numpy as np
 
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.matrix import names
-from sparse_rrge._core.solve.projection import Projector, Pseudoinverse
+from sparse_rrge._core.matrix import EPS, column_squares, names
+from sparse_rrge._core.solve.projection import Projector
 
 # The error of an iterative projection, relative to the vector projected: a few rounding errors.
-ACCURACY = 1e-15
+ACCURACY = 1e-14
+# A correction needs no better accuracy than this, and is followed by at most so many more.
+CORRECTION_ACCURACY, CORRECTIONS = 1e-4, 6
 
 
 def least_squares(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The solution and its residual."""
-    right = None if basic else Projector(basis, ACCURACY)
-    inverse = Pseudoinverse(basis, right, Projector(basis.T, ACCURACY))
-    x = np.ascontiguousarray(inverse.apply(b))
-    if not inverse.converged:
-        raise NumericalError("the iteration for the least-squares solution did not converge")
-    return x, b - basis.matrix.multiply(names(len(b)), x)
+    """The solution and its residual.
+
+    A11 may be much worse conditioned than A. Corrections from the residual win those digits back.
+    """
+    left = Projector(basis.T, ACCURACY, refines=True)
+    right = None if basic else Projector(basis, ACCURACY, refines=True)
+    x, residual = np.zeros((basis.matrix.shape[1], b.shape[1]), b.dtype), b
+    last = np.full(b.shape[1], np.inf)
+    for _ in range(1 + CORRECTIONS):
+        change = _solve(basis, residual, x, left, right)
+        if not (left.converged and (right is None or right.converged)):
+            raise NumericalError("the iteration for the least-squares solution did not converge")
+        x += change
+        residual = b - basis.matrix.multiply(names(len(b)), x)
+        share = _ratio(change, x)
+        # Each correction gains about as much as the one before.
+        if not ((share * share > EPS * np.minimum(last, 1)) & (share < last / 4)).any():
+            break
+        left.accuracy = min(CORRECTION_ACCURACY, ACCURACY / _ratio(residual, b).max(initial=EPS))
+        last = share
+    return x, residual
+
+
+def _solve(
+    basis: Basis, b: np.ndarray, before: np.ndarray, left: Projector, right: Projector | None
+) -> np.ndarray:
+    """Â⁺ b, as accurately as a change of `before` needs it."""
+    b = left.range_part(b.conj()).conj().take(basis.rows, axis=0)
+    x = basis.spread(basis.cols, basis.ftran(b.copy()))
+    share = min(1.0, _ratio(x, before).max(initial=0))
+    if right is not None and len(basis.other_cols) and share > ACCURACY:
+        right.accuracy = ACCURACY / share
+        x = np.ascontiguousarray(right.range_part(x))
+        x[basis.cols] += basis.ftran(b - basis.matrix.multiply(basis.rows, x))
+    return x
+
+
+def _ratio(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Of the lengths of their columns."""
+    return np.nan_to_num(np.sqrt(column_squares(a) / column_squares(b)))

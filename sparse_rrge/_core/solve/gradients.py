@@ -3,46 +3,47 @@
 import numpy as np
 
 from sparse_rrge._core.basis import Operator
-from sparse_rrge._core.matrix import Compressed, SparseMatrix, column_squares, names
+from sparse_rrge._core.matrix import SparseMatrix, column_squares, names
+from sparse_rrge._kernels.gradients import advance
 
 # A gradient whose square is this small has vanished. Another step could divide 0 by 0.
-NEGLIGIBLE = 1e-200
+NEGLIGIBLE = 1e-80
 
 
 class Gradients:
     """The iteration for each column of g. `gradient` is g − Mᴴ(M z), and `squares` its lengths².
 
     It follows from a recurrence, and so falls below the rounding errors of computing it afresh.
+    `shift` is taken from the diagonal of Mᴴ M. `gains` adds up what the squared errors have lost.
     """
 
-    def __init__(self, apply: Operator, adjoint: Operator, g: np.ndarray) -> None:
+    def __init__(
+        self, apply: Operator, adjoint: Operator, g: np.ndarray, shift: np.ndarray | None = None
+    ) -> None:
         self._apply, self._adjoint = apply, adjoint
-        self.z, self.gradient, self._direction = np.zeros_like(g), g.copy(), g.copy()
-        self.squares = column_squares(g)
+        self._shift = np.empty(0) if shift is None else shift
+        self.z, self.gradient, self._direction = np.zeros(g.shape, g.dtype), g.copy(), g.copy()
+        self.squares, self.gains = column_squares(g).copy(), np.zeros(g.shape[1])
 
-    def step(self, active: np.ndarray) -> None:
-        """Advance the columns in this mask."""
+    def step(self) -> bool:
+        """Returns whether each column has met a positive curvature."""
         image = self._apply(self._direction)
-        active = active & (self.squares > NEGLIGIBLE)
-        step = np.where(active, self.squares / column_squares(image), 0)
-        self.z += step * self._direction
-        self.gradient -= step * self._adjoint(image)
-        self.squares, before = column_squares(self.gradient), self.squares
-        self._direction *= np.where(active, self.squares / before, 0)
-        self._direction += self.gradient
+        state = self.z, self.gradient, self._direction, self.squares, self.gains
+        return advance(image, self._adjoint(image), self._shift, *state, NEGLIGIBLE)
 
 
 class ScaledColumns:
-    """M = B D, where the diagonal D gives each column the length 1."""
+    """M = B D, where the diagonal D gives each column the length 1, unless it is empty."""
 
-    def __init__(self, by_rows: Compressed) -> None:
-        self._matrix = SparseMatrix.of(by_rows).T
-        self._rows, self._cols = map(names, self._matrix.shape)
-        squares = np.bincount(by_rows.indices, np.abs(by_rows.data) ** 2, len(self._cols))
-        self.scale = 1 / np.sqrt(squares)[:, None]
+    def __init__(self, B: SparseMatrix) -> None:
+        lengths, a, b = B.column_lengths(), B.by_columns, B.by_rows
+        scale = 1 / np.where(lengths > 0, lengths, 1)
+        self.scale, (self._rows, self._cols) = scale[:, None], map(names, B.shape)
+        self.by_rows = b._replace(data=b.data * scale.take(b.indices))
+        self._adjoint = a._replace(data=a.data.conj() * np.repeat(scale, a.lengths))
 
     def apply(self, z: np.ndarray) -> np.ndarray:
-        return self._matrix.multiply(self._rows, self.scale * z)
+        return self.by_rows.products(self._rows, z)
 
     def adjoint(self, y: np.ndarray) -> np.ndarray:
-        return self.scale * self._matrix.T.multiply(self._cols, y.conj()).conj()
+        return self._adjoint.products(self._cols, y)

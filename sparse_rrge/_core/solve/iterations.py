@@ -1,21 +1,23 @@
-"""Two iterations for the projection on the row space of Â, run against each other.
+"""Iterations for the projection on the row space of Â, with three preconditioners.
 
-The basis is a good preconditioner where A is badly conditioned or nearly square. Where there are
-many lines outside A11, as in a regression, ‖Y‖ is large and mere scaling does far better. No cheap
-test tells which holds, so both start, and the one in the lead gets most of the turns.
+The basis is a good one where A is badly conditioned or nearly square. Where there are many lines
+outside A11, as in a regression, ‖Y‖ is large and mere scaling does far better. No cheap test tells
+which holds, so both start, and the one in the lead gets most of the turns. The triangle of a sparse
+QR factorization always serves, but must be computed first.
 """
 
+import itertools
 import math
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.matrix import EPS, SparseMatrix, column_squares, names
+from sparse_rrge._core.matrix import EPS, Triangle, column_squares
 from sparse_rrge._core.solve.gradients import Gradients, ScaledColumns
 
 # A turn has this many steps. The iteration that trails gets one turn in so many.
-TURN, TRAILING_TURN = 5, 4
+TURN, TRAILING_TURN = 5, 8
 # The scaled iteration has rounding errors of eps times the length of its coefficients. It leaves
 # the race once they pass both the accuracy that is asked for and this.
 SCALED_ERROR = 1e-11
@@ -43,19 +45,24 @@ class ByBasis:
     def range_part(self) -> np.ndarray:
         return self._x - self._basis.null_vectors(self.gradients.z)
 
+    def start(self) -> np.ndarray:
+        """Before any step: x, or what is left of it by the rows that match it within A11.
+
+        Rounding errors grow with what an iteration starts from, so this is the shorter of the two.
+        """
+        missed = self._basis.spread(self._basis.other_cols, self.gradients.gradient)
+        return np.where(column_squares(missed) < column_squares(self._x), missed, self._x)
+
 
 class ByScaling:
     """The combination of the rows of A11, whole and scaled, that comes nearest to x.
 
     What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error.
-    Its rounding errors grow with what it starts from. So it starts from `missed`, what is left of x
-    by the combination that matches it within A11, where that is the shorter.
     """
 
     def __init__(
-        self, basis: Basis, rows: ScaledColumns, x: np.ndarray, missed: np.ndarray, accuracy: float
+        self, basis: Basis, rows: ScaledColumns, x: np.ndarray, start: np.ndarray, accuracy: float
     ) -> None:
-        start = np.where(column_squares(missed) < column_squares(x), missed, x)
         self._basis, self._rows, self._matched = basis, rows, x - start
         self._longest = max(accuracy, SCALED_ERROR) / EPS
         self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(start.conj()))
@@ -70,50 +77,50 @@ class ByScaling:
         return self._matched + self._rows.apply(self.gradients.z).conj()
 
 
-Run = ByBasis | ByScaling
+class ByTriangle:
+    """The same, where R⁻¹ makes the rows nearly orthonormal."""
+
+    def __init__(self, R: Triangle, rows: ScaledColumns, x: np.ndarray, start: np.ndarray) -> None:
+        def adjoint(y: np.ndarray) -> np.ndarray:
+            return R.solve_adjoint(rows.adjoint(y))
+
+        self._matched, self._apply = x - start, lambda z: rows.apply(R.solve(z))
+        self.gradients = Gradients(self._apply, adjoint, adjoint(start.conj()))
+
+    def errors(self) -> np.ndarray:
+        return np.sqrt(self.gradients.squares)
+
+    def range_part(self) -> np.ndarray:
+        return self._matched + self._apply(self.gradients.z).conj()
 
 
-class Race:
-    """Projects with an error of at most `accuracy` times the length.
+Run = ByBasis | ByScaling | ByTriangle
 
-    The last winner runs alone until it has had twice the turns that it needed then.
+
+def race(runs: list[Run], accuracy: float, go_on: Callable[[int, float], bool]) -> Run | None:
+    """The first whose error is at most `accuracy`. They take their first turns in this order.
+
+    Their bounds overstate the errors unequally, so they are ranked by what their last turn gained.
+    `go_on` is told the steps of each turn, and how many more the leader needs at its pace.
     """
-
-    def __init__(self, basis: Basis, accuracy: float) -> None:
-        self.basis, self.accuracy, self.steps = basis, accuracy, 0
-        self._with_scaling = isinstance(basis.matrix, SparseMatrix)
-        self._winner, self._head_start = 0, 0
-
-    def range_part(self, x: np.ndarray, iterations: int) -> tuple[np.ndarray, bool]:
-        """The projection, and whether one side got there in time. If not, it is too long."""
-        lengths = np.sqrt(column_squares(x))
-        lengths[lengths == 0] = 1
-        x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
-        runs: list[Run] = [ByBasis(self.basis, x)]
-        if self._with_scaling:
-            missed = self.basis.spread(self.basis.other_cols, runs[0].gradients.gradient)
-            runs.append(ByScaling(self.basis, self._rows, x, missed, self.accuracy))
-        errors, turns = [run.errors() for run in runs], [0] * len(runs)
-        while True:
-            worst = {k: error.max() for k, error in enumerate(errors) if error.max() < math.inf}
-            ranked = sorted(worst, key=worst.__getitem__)
-            if ranked and worst[ranked[0]] <= self.accuracy:
-                self._winner, self._head_start = ranked[0], 2 * turns[ranked[0]]
-                return runs[ranked[0]].range_part() * lengths, True
-            if not (able := [k for k in ranked if turns[k] * TURN < iterations]):
-                self._with_scaling = False  # only the other side is of use when stopped short
-                return runs[0].range_part() * lengths, False
-            k = self._next(able, sum(turns))
-            for _ in range(TURN):
-                runs[k].gradients.step(errors[k] > self.accuracy)
-            errors[k], turns[k], self.steps = runs[k].errors(), turns[k] + 1, self.steps + TURN
-
-    def _next(self, ranked: list[int], turn: int) -> int:
-        if turn < self._head_start and self._winner in ranked:
-            return self._winner
-        return ranked[-1 if turn % TRAILING_TURN == 1 else 0]
-
-    @cached_property
-    def _rows(self) -> ScaledColumns:
-        matrix = self.basis.matrix.sparse()
-        return ScaledColumns(matrix.by_columns.submatrix(self.basis.rows, names(matrix.shape[1])))
+    left, steps = dict.fromkeys(runs, 1.0), dict.fromkeys(runs, 0)
+    for turn in itertools.count():
+        ranked = sorted(left, key=left.__getitem__)
+        run = ranked[-1 if turn % TRAILING_TURN == 2 else 0]
+        taken = 1 if isinstance(run, ByTriangle) else TURN
+        run.gradients.gains[:] = 0
+        for _ in range(taken):
+            run.gradients.step()
+        left[run], steps[run] = math.sqrt(abs(run.gradients.gains.max())), steps[run] + taken
+        near = taken == 1 or not left[run] > 1e3 * accuracy or steps[run] == taken
+        if (error := run.errors().max() if near else 1.0) <= accuracy:
+            return run
+        if not error < math.inf:
+            del left[run]
+        if not left:
+            break
+        lead = min(left, key=left.__getitem__)
+        digits = -math.log(min(max(left[lead], accuracy), 0.99))
+        if not go_on(taken, steps[lead] * (-math.log(accuracy) / digits - 1)):
+            break
+    return None

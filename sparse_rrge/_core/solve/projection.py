@@ -4,27 +4,40 @@ The columns of N = [−Y; I] span that null space, and no singular value of N is
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.matrix import matmul, names
-from sparse_rrge._core.solve.iterations import Race
+from sparse_rrge._core.matrix import (
+    DENSE_SPEED,
+    Fronts,
+    SparseMatrix,
+    Triangle,
+    analyse,
+    column_squares,
+    long_rows,
+    matmul,
+    names,
+    where,
+)
+from sparse_rrge._core.solve.gradients import ScaledColumns
+from sparse_rrge._core.solve.iterations import ByBasis, ByScaling, ByTriangle, Run, race
 
 # An orthonormal basis may be computed outright if it has at most this many cells.
 DIRECT_CELLS = 2e8
-# Work is counted in multiplications of a QR factorization. This many are as slow as an entry of a
-# sparse product, as a cell of the orthonormal basis, and as the Python around one iteration.
-ENTRY_WORK, CELL_WORK, STEP_WORK = 10.0, 200.0, 5e5
-# An iteration is not begun if it could be allowed no more steps than this.
-LEAST_ITERATIONS = 60
+# The work for a cell of that basis, and of the Python around one iteration.
+CELL_WORK, STEP_WORK = 15.0, 4e4
+# So many iterations show their pace, and cost about what an analysis of the pattern does.
+TRIAL = 20
 # Iterations allowed: so many, and so many more for each dimension of the null space or of its
 # complement. In exact arithmetic one for each would do, but lost orthogonality delays them.
-ITERATIONS = (1000, 50)
-# Rather than stop short, it computes a basis that costs as much as this many such projections.
-DIRECT_PATIENCE = 4
+ITERATIONS = (2000, 100)
+# An iteration gives way early to a direct method that costs this many times less than its pace
+# foretells, and at most this many times what it has cost so far.
+FORETOLD = 3.0
 
 
 class Projector:
@@ -32,18 +45,27 @@ class Projector:
 
     It iterates until that has cost as much as an orthonormal basis, and then computes one. If a
     projection would take more than `iterations`, it stops short, and `converged` turns false.
+
+    A caller that `refines` its result also accepts a sparse triangle, whose projections are off by
+    eps times the condition of A.
     """
 
-    def __init__(self, basis: Basis, accuracy: float, iterations: int | None = None) -> None:
-        self.basis, self.converged, self._race = basis, True, Race(basis, accuracy)
+    def __init__(
+        self, basis: Basis, accuracy: float, iterations: int | None = None, refines: bool = False
+    ) -> None:
+        self.basis, self.accuracy, self.converged = basis, accuracy, True
         n, k = basis.matrix.shape[1], basis.size
-        self._thin, self._spans_null_space = min(k, n - k), n - k <= k
-        self.iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * self._thin
+        thin, self._spans_null_space = min(k, n - k), n - k <= k
+        self._iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
+        self._sparse = isinstance(basis.matrix, SparseMatrix)
+        self._refines, self._spent = refines and self._sparse, 0.0
         self._vectors: np.ndarray | None = None
-        self._product_work = ENTRY_WORK * (basis.matrix.nnz + basis.factors.entries + 4 * n)
-        self._credit = self._thin * (self._product_work + n * (self._thin + CELL_WORK))
-        if n * self._thin > DIRECT_CELLS:
-            self._credit = math.inf
+        self._triangle: Triangle | None = None
+        self._product_work = basis.matrix.nnz + basis.factors.work + 4 * n
+        solves = self._product_work / 2 if self._spans_null_space else 0.0
+        self._direct_work = thin * (solves + n * (2 * thin / DENSE_SPEED + CELL_WORK))
+        if n * thin > DIRECT_CELLS:
+            self._direct_work = math.inf
 
     def null_part(self, x: np.ndarray) -> np.ndarray:
         return self._part(x, null=True)
@@ -53,7 +75,7 @@ class Projector:
 
     def is_direct(self, width: int) -> bool:
         """Whether so many vectors are best projected with an orthonormal basis."""
-        return self._vectors is not None or self._affordable(width) < LEAST_ITERATIONS
+        return self._vectors is not None or self._direct_work <= 2 * TRIAL * self._step_work(width)
 
     def _part(self, x: np.ndarray, null: bool) -> np.ndarray:
         if x.size == 0:
@@ -67,20 +89,55 @@ class Projector:
 
     def _iterate(self, x: np.ndarray) -> np.ndarray | None:
         """The part in the range; None if an orthonormal basis proves the cheaper way."""
-        affordable, before = self._affordable(x.shape[1]), self._race.steps
-        part, converged = self._race.range_part(x, int(min(self.iterations, affordable)))
-        self._credit -= self._step_work(x.shape[1]) * (self._race.steps - before)
-        if not converged and affordable <= DIRECT_PATIENCE * self.iterations:
+        lengths = np.sqrt(column_squares(x))
+        lengths[lengths == 0] = 1
+        x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
+        by_basis, step_work, steps = ByBasis(self.basis, x), self._step_work(x.shape[1]), 0
+        if by_basis.errors().max() <= self.accuracy:
+            return x * lengths
+        start = by_basis.start()
+
+        def go_on(taken: int, foretold: float) -> bool:
+            nonlocal steps
+            steps, self._spent = steps + taken, self._spent + taken * step_work
+            if steps < TRIAL or (steps + foretold < 3 * TRIAL and self._spent < self._direct_work):
+                return steps < self._iterations
+            work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
+            due = min(max(self._spent, foretold * step_work / FORETOLD), FORETOLD * self._spent)
+            return steps < self._iterations and due < work
+
+        winner = None
+        if self._triangle is None:
+            runs: list[Run] = [by_basis]
+            if self._sparse:
+                runs.insert(0, ByScaling(self.basis, self._rows, x, start, self.accuracy))
+            if (winner := race(runs, self.accuracy, go_on)) is None and self._fronts:
+                self._triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
+                steps, self._spent = 0, 0.0
+        if self._triangle is not None:
+            winner = race([ByTriangle(self._triangle, self._rows, x, start)], self.accuracy, go_on)
+        if winner is None and self._direct_work <= FORETOLD * self._iterations * step_work:
             return None
-        self.converged &= converged
-        return part
+        self.converged &= winner is not None
+        return (winner or by_basis).range_part() * lengths
 
     def _step_work(self, width: int) -> float:
         return STEP_WORK + 2 * width * self._product_work
 
-    def _affordable(self, width: int) -> float:
-        """The iterations that each side of the race may take."""
-        return self._credit / self._step_work(width) / 2
+    @cached_property
+    def _rows(self) -> ScaledColumns:
+        """The rows of A11, whole."""
+        return ScaledColumns(self.basis.matrix.sparse().T.columns(self.basis.rows))
+
+    @cached_property
+    def _fronts(self) -> Fronts | None:
+        """For their triangle, unless a basis is cheaper. Long lines are left to the steps."""
+        if not self._refines:
+            return None
+        B = SparseMatrix.of(self._rows.by_rows).T
+        long = long_rows(B)
+        long[self.basis.cols] = False
+        return analyse(B.T.columns(where(~long)).T if long.any() else B, self._direct_work)
 
     def _spanning_vectors(self) -> np.ndarray:
         basis = self.basis
@@ -125,4 +182,8 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
 
 
 def orthonormal_null_basis(basis: Basis) -> np.ndarray:
-    return orthonormal(basis.null_basis())
+    """Refined first, since errors in Y count as many times over in A as X is large."""
+    N, rows = basis.null_basis(), basis.rows
+    if N.size:
+        N[basis.cols] -= basis.ftran(basis.matrix.multiply_accurately(rows, N))
+    return orthonormal(N)

@@ -7,16 +7,17 @@ import scipy.sparse as sp
 
 from sparse_rrge._core.basis import (
     Basis,
-    Pivoting,
+    InverseNorm,
     SpluFactors,
     cholmod,
     factorize,
     factorize_principal,
+    is_stable,
 )
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Pivots, grounded
 from sparse_rrge._core.errors import Singular
-from sparse_rrge._core.matrix import Compressed, SparseMatrix, where
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, names, where
 from sparse_rrge._kernels.sizes import find_diagonal, off_diagonal_sizes
 
 # The diagonal is strong if this share of the entries lie below the mean of their two diagonals.
@@ -33,8 +34,8 @@ SHIFTS = (1e-13, 1e-10)
 NULL_PIVOT = 1e-6
 
 
-def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tuple[Basis, bool]]:
-    """Bases, and whether each is worth repairing. None if the matrix is no mesh.
+def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[Basis]:
+    """A basis, or none if the matrix is no mesh.
 
     Raises if CHOLMOD is asked for in vain.
     """
@@ -48,13 +49,14 @@ def guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[tu
     if find_diagonal(matrix.by_columns, diagonal, on_diagonal):
         strong, worst = diagonal_strength(matrix.by_columns, diagonal)
         semidefinite = worst <= 1 + 1e-6 and (diagonal.real >= 0).all()
-        if semidefinite and (demanded or (strong and takes_cholmod(matrix, context))):
-            for basis, final in _principal(matrix, diagonal, floor, context, use_cholmod=True):
-                yield basis, final
-                if final:
-                    return
-        if strong and not demanded and suits_symmetric_order(matrix):
-            yield from _principal(matrix, diagonal, floor, context, use_cholmod=False)
+        uses = [True] * bool(
+            semidefinite and (demanded or strong) and takes_cholmod(matrix, context)
+        )
+        uses += [False] * bool(strong and not demanded and suits_symmetric_order(matrix))
+        for use_cholmod in uses:
+            if (basis := _principal(matrix, diagonal, floor, context, use_cholmod)) is not None:
+                yield basis
+                return
     if demanded and not _is_semidefinite(matrix, floor):
         raise ValueError('backend="cholmod" needs a positive semidefinite matrix, and A is not')
 
@@ -106,34 +108,35 @@ def suits_symmetric_order(matrix: SparseMatrix) -> bool:
 
 def _principal(
     matrix: SparseMatrix, diagonal: np.ndarray, floor: float, context: Context, use_cholmod: bool
-) -> Iterator[tuple[Basis, bool]]:
+) -> Basis | None:
     """Leave out one index for each null vector: first those in plain sight, then the others."""
     chosen = where((np.abs(diagonal) > floor) & ~grounded(matrix, diagonal))
+
+    def basis_of(matrix: SparseMatrix, kept: np.ndarray) -> Basis:
+        if use_cholmod and len(kept):
+            return factorize_principal(matrix, kept, context)
+        return factorize(matrix, Pivots(kept, kept), context, symmetric=True)
+
     for shift in (0.0, *SHIFTS):
         try:
-            kept = chosen
+            basis = basis_of(_shifted(matrix, shift) if shift else matrix, chosen)
+            assert isinstance(basis.factors, SpluFactors | cholmod.CholmodFactors)
+            null = np.abs(basis.factors.pivots) <= NULL_PIVOT * np.abs(diagonal[basis.cols])
+            if not shift and (not null.any() or InverseNorm(basis).lower * floor < 1e-3):
+                return basis
             if shift:
-                pivots = _shifted_pivots(matrix, chosen, shift, use_cholmod, context)
-                kept = chosen[np.abs(pivots) > NULL_PIVOT * np.abs(diagonal[chosen])]
-            if use_cholmod and len(kept):
-                basis = factorize_principal(matrix, kept, context)
-            else:
-                basis = factorize(matrix, Pivots(kept, kept), context, Pivoting.SYMMETRIC)
+                return basis_of(matrix, np.sort(basis.cols[~null]))
+            if isinstance(basis.factors, SpluFactors) and np.array_equal(basis.rows, basis.cols):
+                factors = basis.factors.without(null)
+                basis = Basis(matrix, factors.rows, factors.cols, factors, context)
+                if is_stable(basis, InverseNorm(basis), floor):
+                    return basis
         except Singular:
             continue
-        yield basis, shift > 0
-        if shift:
-            return
+    return None
 
 
-def _shifted_pivots(
-    matrix: SparseMatrix, chosen: np.ndarray, shift: float, use_cholmod: bool, context: Context
-) -> np.ndarray:
-    shifted = matrix.by_columns.submatrix(chosen, chosen)
-    on_diagonal = np.empty(len(chosen), np.intc)
-    find_diagonal(shifted, np.empty(len(chosen), matrix.dtype), on_diagonal)
-    shifted.data[on_diagonal] *= 1 + shift
-    context.factorizations += 1
-    if use_cholmod:
-        return cholmod.CholmodFactors(shifted).column_pivots()
-    return SpluFactors(shifted, 0, Pivoting.SYMMETRIC).column_pivots()
+def _shifted(matrix: SparseMatrix, shift: float) -> SparseMatrix:
+    a, n = matrix.by_columns, matrix.shape[0]
+    on_diagonal = a.indices == np.repeat(names(n), a.lengths)
+    return SparseMatrix.of(a._replace(data=np.where(on_diagonal, a.data * (1 + shift), a.data)))

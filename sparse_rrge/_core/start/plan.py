@@ -1,14 +1,15 @@
-"""Where Algorithm 1 starts: guesses from the cheapest to the most careful, roughly repaired."""
+"""The guesses, from the cheapest to the most careful. The first that holds up is taken."""
 
 import sys
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sparse_rrge._core.basis import (
     Basis,
-    Block,
+    dense_basis,
     factorize_any,
     factorize_or_mend,
     factorize_principal,
@@ -16,114 +17,118 @@ from sparse_rrge._core.basis import (
 )
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import (
-    DENSE_NOISE,
-    FILL_BUDGET,
     LOOSE,
     STRICT,
-    OverBudget,
+    Elimination,
     Pivots,
+    Rule,
     eliminate,
-    finish,
     sample,
     set_aside,
     singletons,
 )
-from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.evidence import Evidence
-from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix, Tolerance
-from sparse_rrge._core.maxvolume import Goal, maximize_volume
-from sparse_rrge._core.maxvolume import dense_pricing as dense
-from sparse_rrge._core.start import mesh, near_mesh, sketch
-from sparse_rrge._core.start.restart import restart
+from sparse_rrge._core.errors import Singular
+from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
+from sparse_rrge._core.start import mesh, sketch
 
 Start = Literal["crash", "logical"] | Pivots
 
-# Interpolation entries above this cost the products with S too many digits.
-GROSS_INTERPOLATION = 1e3
 # A guess gives way to the next after this many pivots, and one more for this many of its own.
 REPAIR_PIVOTS, PIVOTS_PER_REPAIR = 50, 20
 UNLIMITED = sys.maxsize
 
 
-def rough_basis(matrix: Matrix, tolerance: Tolerance, start: Start, context: Context) -> Evidence:
-    """A basis with sound factors, in whose tableau probes find nothing grossly too large."""
-    for basis, most in guesses(matrix, tolerance, start, context):
-        try:
-            if (evidence := _repaired(basis, tolerance, most)) is not None:
-                return evidence
-        except NumericalError:
-            if most == UNLIMITED:
-                raise
-        context.begin("guessing a basis")
-    raise AssertionError("the last guess is repaired without limit")
+class Guess(NamedTuple):
+    basis: Basis
+    patience: int  # the pivots that its repair may take before the next is tried
+    complete: bool = False  # whether it has looked at every entry, so that the next is no better
 
 
-def _repaired(basis: Basis, tolerance: Tolerance, most: int) -> Evidence | None:
-    """None if the repair takes `most` pivots or more."""
-    context = basis.context
-    context.begin("checking the basis")
-    evidence = Evidence(basis, tolerance)
-    if not evidence.is_gross():
-        return evidence
-    if 0 < most < UNLIMITED and (second := restart(evidence)) is not None:
-        evidence = second
-        if not evidence.is_gross():
-            return evidence
-    context.begin("repairing the basis")
-    limits = (2 / tolerance.low, GROSS_INTERPOLATION, GROSS_INTERPOLATION, tolerance.gross)
-    goal, before = Goal(dict(zip(Block, limits, strict=True)), False, most), context.pivots
-    basis, _ = maximize_volume(evidence.basis, goal)
-    return evidence.after(basis) if context.pivots - before < most else None
+class Shared:
+    """What the guesses for a sparse matrix have in common."""
+
+    def __init__(self, matrix: SparseMatrix, floor: float, rule: Rule, context: Context) -> None:
+        self.peeled, self.context = singletons(matrix, floor, rule), context
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        """Where it fills in, sparse factors are worth more than small coefficients."""
+        elimination, (matrix, floor, rule, *_) = Elimination(self.peeled, self.context), self.peeled
+        if elimination.is_quick or rule == LOOSE:
+            return elimination
+        loose = singletons(matrix, floor, LOOSE)
+        in_units = all(units.max() > 1 for units in loose.scales.units)
+        return Elimination(loose, self.context) if in_units else elimination
+
+
+def _triangular(shared: Shared) -> Pivots | None:
+    """For networks, boundary matrices and dummies. One pass over the entries."""
+    return set_aside(shared.peeled, insist=False)
+
+
+def _sampled(shared: Shared) -> Pivots | None:
+    """For a very tall or wide matrix. An elimination of a few lines for each of the other side."""
+    return sample.guess(shared.peeled, shared.context)
+
+
+def _bordered(shared: Shared) -> Pivots | None:
+    """Where elimination fills in, but a triangle lacks few pivots. Half of what that would cost."""
+    if shared.elimination.is_quick or (pivots := set_aside(shared.peeled, insist=True)) is None:
+        return None
+    matrix, floor, *_ = shared.peeled
+    basis = factorize_or_mend(matrix, pivots, shared.context)
+    return sketch.complete(basis, floor, shared.elimination.work / 2)
+
+
+def _eliminated(shared: Shared) -> Pivots:
+    """For every matrix. No more than about twice the work of a sparse QR factorization."""
+    return shared.elimination.finish()
+
+
+def _strict(shared: Shared) -> Pivots:
+    """For the few on which that goes astray. The same bound."""
+    return eliminate(shared.peeled.matrix, shared.peeled.floor, STRICT, shared.context)
+
+
+# They come after the principal submatrix of a mesh, which costs up to three factorizations.
+GUESSES: list[Callable[[Shared], Pivots | None]] = [
+    _triangular,
+    _sampled,
+    _bordered,
+    _eliminated,
+    _strict,
+]
 
 
 def guesses(
-    matrix: Matrix, tolerance: Tolerance, start: Start, context: Context
-) -> Iterator[tuple[Basis, int]]:
-    """Each guess, and the pivots that its repair may take before the next is tried."""
+    matrix: Matrix, floor: float, rule: Rule, start: Start, context: Context
+) -> Iterator[Guess]:
     context.begin("guessing a basis")
-    floor = tolerance.floor
     if isinstance(start, Pivots):
         if (basis := _warm(matrix, start, context)) is not None:
-            yield basis, _patience(basis)
+            yield Guess(basis, _patience(basis))
     elif start == "logical":
-        yield logical_basis(matrix, context), UNLIMITED
+        yield Guess(logical_basis(matrix, context), UNLIMITED)
     if isinstance(matrix, DenseMatrix):
-        if tolerance.low >= tolerance.noise:
-            floor = max(floor, DENSE_NOISE * matrix.sizes.largest)
-        yield factorize_or_mend(matrix, dense.guess(matrix.array, floor), context), UNLIMITED
+        yield Guess(dense_basis(matrix, floor, rule, context), UNLIMITED, True)
         return
-    for basis, final in mesh.guesses(matrix, floor, context):
-        yield basis, (UNLIMITED if context.backend == "cholmod" else _patience(basis)) * final
-    for basis in _loose_guesses(matrix, floor, context):
-        yield basis, _patience(basis)
-    yield factorize_or_mend(matrix, eliminate(matrix, floor, STRICT, context), context), UNLIMITED
+    for basis in mesh.guesses(matrix, floor, context):
+        yield Guess(basis, UNLIMITED if context.backend == "cholmod" else _patience(basis))
+    shared = Shared(matrix, floor, rule, context)
+    for guess in GUESSES:
+        context.begin("guessing a basis")
+        if (pivots := guess(shared)) is not None:
+            basis = factorize_or_mend(matrix, pivots, context)
+            patience = UNLIMITED if guess is _strict else _patience(basis)
+            yield Guess(basis, patience, guess in (_eliminated, _strict))
 
 
 def _patience(basis: Basis) -> int:
     return REPAIR_PIVOTS + basis.size // PIVOTS_PER_REPAIR
 
 
-def _loose_guesses(matrix: SparseMatrix, floor: float, context: Context) -> Iterator[Basis]:
-    peeled = singletons(matrix, floor, LOOSE.row)
-    if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=False)) is not None:
-        yield factorize_or_mend(matrix, pivots, context)
-    if (pivots := sample.guess(matrix, peeled, floor, context)) is not None:
-        yield factorize_or_mend(matrix, pivots, context)
-    try:
-        pivots = finish(matrix, peeled, floor, LOOSE._replace(budget=FILL_BUDGET), context)
-    except OverBudget:
-        if (basis := near_mesh.guess(matrix, context)) is not None:
-            yield basis
-        if (pivots := set_aside(matrix, peeled, floor, LOOSE.row, insist=True)) is not None:
-            bordered = sketch.complete(factorize_or_mend(matrix, pivots, context), floor)
-            if bordered is not None:
-                yield factorize_or_mend(matrix, bordered, context)
-        pivots = finish(matrix, peeled, floor, LOOSE, context)
-    yield factorize_or_mend(matrix, pivots, context)
-
-
 def _warm(matrix: Matrix, start: Pivots, context: Context) -> Basis | None:
-    rows, cols, _ = start
+    rows, cols, *_ = start
     if not isinstance(matrix, DenseMatrix) and mesh.takes_cholmod(matrix, context):
         if len(rows) and np.array_equal(rows, cols):
             try:

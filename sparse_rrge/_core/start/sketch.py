@@ -3,8 +3,8 @@
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block, InverseNorm
-from sparse_rrge._core.eliminate import Pivots, eliminate_dense
-from sparse_rrge._core.matrix import largest_entry
+from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_dense
+from sparse_rrge._core.matrix import DENSE_SPEED, largest_entry
 
 # The sketch starts this wide, and doubles until its rank falls short of its width.
 FIRST_WIDTH = 16
@@ -20,28 +20,32 @@ NOISE = 1e-11
 TAME = 1e4
 
 
-def complete(basis: Basis, floor: float) -> Pivots | None:
+def complete(basis: Basis, floor: float, budget: float) -> Pivots | None:
     """The pivots of a triangular basis and those of its Schur complement, unless they are many."""
     height, width = basis.shape(Block.SCHUR)
     if height < width:
-        found = complete(basis.T, floor)
+        found = complete(basis.T, floor, budget)
         return found and found.T
     if not InverseNorm(basis).lower < TAME:
         return None
-    sample = np.arange(0, height, 1 + int(height * min(width, MOST_WIDTH) / MOST_CELLS))
+    live = np.flatnonzero(basis.matrix.sparse().by_rows.lengths[basis.other_rows])
+    sample = live[:: 1 + int(len(live) * min(width, MOST_WIDTH) / MOST_CELLS)]
     sketch = np.empty((0, len(sample)), basis.matrix.dtype)
     rows = sample[:0]
     while len(rows) == len(sketch) < width:
-        if len(sketch) >= MOST_WIDTH:
-            return None
         count = min(max(len(sketch), FIRST_WIDTH), width - len(sketch))
+        each = basis.matrix.nnz + (len(sketch) + count) * len(sample) / DENSE_SPEED
+        if len(sketch) >= MOST_WIDTH or 2 * (len(sketch) + count) * each > budget:
+            return None
         more, size = _products(basis, sample, basis.context.rng.random((width, count)) - 0.5)
         sketch, floor = np.concatenate([sketch, more]), max(floor, NOISE * size)
-        rows = sample[eliminate_dense(sketch.T.copy(order="F"), floor).rows]
+        rows = sample[eliminate_dense(sketch.T.copy(order="F"), floor, FIRM).rows]
+    if len(sample) < len(live) and 2 * len(rows) > len(sample):
+        return None  # the other rows hold many more
     units = np.zeros((height, len(rows)), basis.matrix.dtype, order="F")
     units[rows, np.arange(len(rows))] = 1
     chosen, size = _products(basis.T, np.arange(width), units)
-    border = eliminate_dense(chosen.T, max(floor, NOISE * size)).T
+    border = eliminate_dense(chosen.T, max(floor, NOISE * size), FIRM).T
     border = border.within(basis.other_rows[rows], basis.other_cols)
     return Pivots(basis.rows, basis.cols).then(border)
 

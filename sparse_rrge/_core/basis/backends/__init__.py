@@ -17,11 +17,20 @@ class Factors(Protocol):
         """The numbers stored in the factors."""
 
     @property
+    def work(self) -> float:
+        """Of a solve with one vector, in entries of a sparse product."""
+
+    @property
+    def cost(self) -> float:
+        """Of the factorization, likewise."""
+
+    @property
+    def growth(self) -> float:
+        """The largest term of L U, which its rounding errors follow."""
+
+    @property
     def triangles(self) -> Triangles:
         """The factors in the form that hypersparse solves read."""
 
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         """A11 \\ b, or A11.T \\ b, as a C-ordered block. b may be overwritten."""
-
-    def detach(self) -> None:
-        """Let other threads use and free the factors. Due before they outlive the call."""

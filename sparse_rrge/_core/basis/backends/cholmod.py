@@ -11,7 +11,7 @@ from sparse_rrge._core.basis.backends.plain import PlainFactors
 from sparse_rrge._core.basis.backends.suitesparse import Process
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.matrix import Compressed
+from sparse_rrge._core.matrix import DENSE_SPEED, Compressed, crowding
 from sparse_rrge._kernels import triangular
 
 # Only the supernodal code refuses an indefinite matrix.
@@ -43,6 +43,7 @@ class CholmodFactors:
     """
 
     name, triangular, symmetric = "cholmod", False, True
+    growth = 0.0  # no term of a Cholesky factorization exceeds the diagonal
 
     def __init__(self, A11: Compressed) -> None:
         cholmod, self._supernodes = library(), None
@@ -66,16 +67,22 @@ class CholmodFactors:
     def entries(self) -> int:
         return self._plain.lower.nnz + len(self._plain.diagonal)
 
+    @property
+    def work(self) -> float:
+        return 2.0 * self.entries
+
+    @property
+    def cost(self) -> float:
+        return crowding(self._plain.lower) / DENSE_SPEED
+
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         if self._supernodes is None:
             return self._plain.solve(b, transposed)
         x = self._supernodes(b.conj()).conj() if transposed else self._supernodes(b)
         return np.ascontiguousarray(x)
 
-    def detach(self) -> None:
-        """No thread owns these factors."""
-
-    def column_pivots(self) -> np.ndarray:
+    @property
+    def pivots(self) -> np.ndarray:
         if self._supernodes is None:
             order, diagonal = self._plain.column_order, self._plain.diagonal
         else:

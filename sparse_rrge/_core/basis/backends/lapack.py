@@ -1,34 +1,60 @@
-"""LAPACK's LU, for the dense path."""
+"""Dense LU: for the dense path, and for a block of a sparse basis that has filled in."""
+
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
+from sparse_rrge._core.matrix import DENSE_SPEED, largest_entry, names
 
 
 class DenseFactors:
-    name, triangular, symmetric = "dense", False, False
+    """M[row_order] = L U for a Fortran-ordered M, which is overwritten. Raises `Singular`.
 
-    def __init__(self, A11: np.ndarray) -> None:
-        """A11 is overwritten."""
-        real = A11.dtype.kind == "f"
-        factorize = lapack.dgetrf if real else lapack.zgetrf
-        self._solve = lapack.dgetrs if real else lapack.zgetrs
-        self.entries = A11.size
-        if A11.size:  # LAPACK reads a C-ordered array as its transpose.
-            self._lu, self._swaps, info = factorize(A11.T, overwrite_a=True)
+    If `ready`, M holds L and U already. If `flipped`, solves are those of the transpose.
+    """
+
+    name, triangular, symmetric = "dense", False, False
+    ENTRY_WORK = 0.25  # beside an entry of a sparse solve
+
+    def __init__(self, M: np.ndarray, ready: bool = False, flipped: bool = False) -> None:
+        self._lu, self._flipped, self.row_order = M, flipped, names(len(M))
+        self.entries, self.work = M.size, self.ENTRY_WORK * M.size
+        self.cost = M.size * len(M) / 3 / DENSE_SPEED
+        if M.size and not ready:
+            factorize = lapack.dgetrf if M.dtype.kind == "f" else lapack.zgetrf
+            self._lu, swaps, info = factorize(M, overwrite_a=True)
             if info:
                 raise Singular("a pivot of the basis is zero")
+            order = lapack.dlaswp(np.arange(len(M), dtype=float)[:, None], swaps)
+            self.row_order = order[:, 0].astype(np.intc)
+
+    @cached_property
+    def growth(self) -> float:
+        """Where entries grow, they are largest in the last columns."""
+        return largest_entry(np.triu(self._lu[:, -8:], 8 - len(self._lu)))
 
     @property
     def triangles(self) -> Triangles:
         raise TypeError("the dense path prices whole blocks, and has no sparse triangles")
 
-    def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
-        swaps = self._swaps.copy()  # SciPy shifts them in place, while other threads may run
-        x, _ = self._solve(self._lu, swaps, b, trans=int(not transposed), overwrite_b=True)
-        return np.ascontiguousarray(x)
+    def unit_triangles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The strict parts of L and U in one array, and D, for M[row_order] = L D U."""
+        both, diagonal = self._lu.copy(order="F"), self._lu.diagonal().copy()
+        for j in range(1, len(both)):
+            both[:j, j] /= diagonal[:j]
+        return both, diagonal
 
-    def detach(self) -> None:
-        """No thread owns these factors."""
+    def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
+        """In place. BLAS reads b as its transpose, and so solves from the right."""
+        real, transposed = b.dtype.kind == "f", transposed != self._flipped
+        for lower in (False, True) if transposed else (True, False):
+            if b.shape[1] == 1:
+                trsv = blas.dtrsv if real else blas.ztrsv
+                trsv(self._lu, b[:, 0], 1, 0, lower, transposed, lower, True)
+            else:
+                trsm = blas.dtrsm if real else blas.ztrsm
+                trsm(1, self._lu, b.T, 1, lower, not transposed, lower, True)
+        return b

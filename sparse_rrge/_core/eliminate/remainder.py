@@ -1,0 +1,109 @@
+"""What an elimination has left, and the three ways to go on: Markowitz's rule, fronts, or dense."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.rules import Rule, new_weights
+from sparse_rrge._core.matrix import Compressed, Fronts
+from sparse_rrge._kernels import frontal, markowitz, rook
+
+# A step of the dense finish handles about this many cells in the time of one sparse entry.
+DENSE_GAIN = 40.0
+# The dense finish takes at most this many cells: 3.2 GB of real numbers.
+DENSE_CELLS = 4e8
+
+
+class Remainder(NamedTuple):
+    """A Schur complement by rows, with the names that its lines have in A, and their weights."""
+
+    by_rows: Compressed
+    rows: np.ndarray
+    cols: np.ndarray
+    row_weights: np.ndarray
+    column_weights: np.ndarray
+
+    @property
+    def T(self) -> "Remainder":
+        by_columns = self.by_rows.transposed()
+        return Remainder(by_columns, self.cols, self.rows, self.column_weights, self.row_weights)
+
+    def part(self, by_rows: Compressed, rows: np.ndarray, cols: np.ndarray) -> "Remainder":
+        """With these positions of its lines, and `by_rows` for their entries."""
+        weights = self.row_weights.take(rows, axis=0), self.column_weights.take(cols, axis=0)
+        return Remainder(by_rows, self.rows[rows], self.cols[cols], *weights)
+
+    def copy(self) -> "Remainder":
+        data, indices, indptr, shape = self.by_rows
+        by_rows = Compressed(data.copy(), indices.copy(), indptr, shape)
+        weights = self.row_weights.copy(), self.column_weights.copy()
+        return Remainder(by_rows, self.rows, self.cols, *weights)
+
+
+def by_markowitz(
+    rest: Remainder, floor: float, rule: Rule, budget: float, ordered: bool = False
+) -> tuple[Pivots, Remainder | None]:
+    """Pivots, with a dense finish; and what is left, if the updates have read `budget` entries.
+
+    If `ordered`, each row is a pivot unless it depends on those before it. Overwrites `rest`.
+    """
+    rows, cols, work, left_rows, left_cols, arrays = markowitz.markowitz(
+        *rest.by_rows[:3],
+        len(rest.cols),
+        *rest[3:],
+        rule.row,
+        rule.column,
+        floor,
+        ordered,
+        DENSE_GAIN,
+        DENSE_CELLS,
+        budget,
+    )
+    pivots = Pivots(rest.rows[rows], rest.cols[cols])
+    if len(left_rows) == 0:
+        return pivots, None
+    rest = rest.part(Compressed(*arrays, (len(left_cols), len(left_rows))), left_rows, left_cols)
+    cells = len(left_rows) * len(left_cols)
+    if work + cells * min(rest.by_rows.shape) / 3 / DENSE_GAIN > budget:
+        return pivots, rest
+    weights = rest.column_weights, rest.row_weights
+    dense = _by_rook(rest.by_rows.to_dense(), weights, floor, rule.T, ordered).T
+    return pivots.then(dense.within(rest.rows, rest.cols)), None
+
+
+def by_fronts(rest: Remainder, fronts: Fronts, floor: float, rule: Rule) -> Pivots:
+    rest = rest.part(fronts.by_rows, fronts.rows, fronts.cols)
+    rows, cols, sides = frontal.eliminate(fronts, fronts.by_rows.data, *rest[3:], *rule[:2], floor)
+    # The last pivots count as dense from where their fronts hold half of them.
+    left = np.arange(len(rows), 0, -1)
+    dense = int(left[2 * sides >= left].max(initial=0))
+    return Pivots(rest.rows[rows], rest.cols[cols], 0, dense)
+
+
+def eliminate_dense(array: np.ndarray, floor: float, rule: Rule, keep: bool = False) -> Pivots:
+    """Pivots of a Fortran-ordered array, which is overwritten.
+
+    With `keep` it holds their L and U afterwards, and then the Schur complement.
+    """
+    weights = (new_weights(np.ones(size), rule.slack) for size in array.shape)
+    return _by_rook(array, (next(weights), next(weights)), floor, rule, False, keep)
+
+
+def _by_rook(
+    array: np.ndarray,
+    weights: tuple[np.ndarray, np.ndarray],
+    floor: float,
+    rule: Rule,
+    ordered: bool,
+    keep: bool = False,
+) -> Pivots:
+    if array.size == 0:
+        return NO_PIVOTS
+    # Sparsity is nothing to gain here, so the pivots might as well be large.
+    shares = (math.sqrt(max(share, 0.5)) for share in rule[:2])
+    rows, cols, count = rook.eliminate(
+        array, *weights, next(shares), next(shares), floor, ordered, keep
+    )
+    return Pivots(rows[:count], cols[:count], 0, count)

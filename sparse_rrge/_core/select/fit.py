@@ -1,0 +1,49 @@
+"""From a basis that served to count with to one that serves to solve with.
+
+Every basis that leaves the core has the size of the rank and sound factors. Its A11 is nonsingular
+in rounding, and its S is small, as far as a submatrix of A allows.
+"""
+
+import math
+
+from sparse_rrge._core.basis import Block
+from sparse_rrge._core.evidence import DOUBT, Evidence
+from sparse_rrge._core.matrix import EPS
+from sparse_rrge._core.maxvolume import Goal, maximize_volume
+from sparse_rrge._core.select.given_size import resize
+
+# X and Y hide σ_r from A11 and magnify σ_r+1 in S. Entries over these limits go in turn.
+LIMITS = (1e3, 8.0)
+
+
+def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
+    """At a `narrow` gap no submatrix need be far from the tolerance, and less is tried."""
+    evidence = resize(evidence, rank)
+    for limit in LIMITS[:1] if narrow else LIMITS:
+        if is_nonsingular(evidence) and (narrow or has_small_schur(evidence)):
+            break
+        evidence = tame(evidence, limit, math.inf if narrow else evidence.tolerance.gross)
+    return evidence
+
+
+def tame(evidence: Evidence, limit: float = LIMITS[0], schur: float = math.inf) -> Evidence:
+    """A basis of the same size in whose X, Y and S probes find nothing above these limits."""
+    limits = dict.fromkeys((Block.COLUMNS, Block.ROWS), limit)
+    if schur < math.inf:
+        limits[Block.SCHUR] = schur
+    basis, _ = maximize_volume(evidence.basis, Goal(limits, exact=False))
+    return resize(evidence.after(basis), evidence.basis.size)
+
+
+def is_nonsingular(evidence: Evidence) -> bool:
+    basis = evidence.basis
+    least = min(evidence.tolerance.low, EPS * basis.size * basis.matrix.sizes.high)
+    return evidence.inverse.estimate(2) * least < 1 if evidence.inverse.upper * least > 1 else True
+
+
+def has_small_schur(evidence: Evidence) -> bool:
+    """Whether each null vector x has ‖Ax‖ ≤ 2·tol·‖x‖."""
+    tolerance = evidence.tolerance
+    return evidence.schur.at_most(DOUBT * max(tolerance.low, tolerance.noise)) or (
+        evidence.schur.at_most(DOUBT * tolerance.value)
+    )

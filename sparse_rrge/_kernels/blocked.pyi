@@ -1,3 +1,0 @@
-from numpy import ndarray
-
-def eliminate(w: ndarray, floor: float) -> tuple[ndarray, ndarray]: ...

@@ -1,0 +1,7 @@
+from typing import Any
+
+from numpy import ndarray
+
+def eliminate_columns(
+    lower: Any, matrix: Any, schur: ndarray
+) -> tuple[ndarray, ndarray, ndarray]: ...

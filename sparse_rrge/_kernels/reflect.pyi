@@ -1,0 +1,7 @@
+from typing import Any
+
+from numpy import ndarray
+
+def reduce(
+    tree: Any, negative: ndarray, value: ndarray, index: ndarray
+) -> tuple[ndarray, ndarray, ndarray]: ...

@@ -1,0 +1,12 @@
+from numpy import ndarray
+
+def eliminate(
+    f: ndarray,
+    row_weights: ndarray,
+    column_weights: ndarray,
+    row_share: float,
+    column_share: float,
+    floor: float,
+    ordered: bool,
+    keep: bool,
+) -> tuple[ndarray, ndarray, int]: ...

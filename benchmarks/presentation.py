@@ -1,92 +1,96 @@
-"""Turn comparisons into the tables and the plot of performance.md."""
+"""Turn comparisons into the tables of performance.md and of the README."""
 
 import os
 import platform
+from collections.abc import Sequence
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
+from statistics import geometric_mean
 
 import files
 import numpy as np
-from comparison import OURS, PEERS, Comparison, Speedup, mean_speedup
-from matplotlib.figure import Figure
+from comparison import Comparison
+from solvers import OURS, RANK
 from timing import Timing
 
 MISSING = "–"
-MEGABYTE = 10**6
 
 # Below this, library code that is paged in on first use outweighs a solver's own arrays.
-LEAST_MEMORY_FOR_A_RATIO = 20 * MEGABYTE
+LEAST_MEMORY_FOR_A_RATIO = 20 * 10**6
 
 
-def digits(value: float) -> str:
-    """Three significant digits at most, and never an exponent."""
-    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+def digits(value: float, most: int = 3) -> str:
+    """So many significant digits at most, and never an exponent."""
+    return np.format_float_positional(value, precision=most, fractional=False, trim="-")
 
 
-def time_cell(timing: Timing | None) -> str:
-    if timing is None:
-        return MISSING
+def time_cell(timing: Timing) -> str:
     return {
         "done": digits(timing.seconds),
         "timed out": f"> {digits(timing.seconds)}",
-        "wrong": f"wrong rank ({timing.rank})",
+        "wrong": f"{digits(timing.seconds)}, wrong rank ({timing.rank})",
         "failed": "failed",
     }[timing.outcome]
 
 
-def speedup_cell(speedup: Speedup | None) -> str:
-    return MISSING if speedup is None else f"{speedup.bound} {digits(speedup.value)}×".strip()
+def time_table(comparisons: Sequence[Comparison]) -> str:
+    rows = ([c.name, *map(time_cell, (c.peer, *c.ours.values()))] for c in comparisons)
+    return files.table(["Seconds", "SuiteSparseQR", *OURS], rows)
 
 
-def rank_cell(comparison: Comparison) -> str:
-    if (ranks := comparison.ranks) is not None:
-        return f"{ranks[0]}" if len(ranks) == 1 else f"{ranks[0]} to {ranks[-1]}"
-    found = sorted({t.rank for t in comparison.timings.values() if t.rank is not None})
-    return f"{' or '.join(map(str, found))} (unchecked)" if found else MISSING
+def speed_table(comparisons: Sequence[Comparison]) -> str:
+    header = ["Call", "Mean speed-up", "Faster on", "Worst case", "Stopped", "Failed"]
+    return files.table(header, ([call, *_speed_cells(comparisons, call)] for call in OURS))
 
 
-def memory_cells(comparison: Comparison) -> list[str]:
-    timings = [comparison.peer, *(comparison.timings[solver] for solver in OURS)]
-    peer, *ours = [t.memory if t and t.outcome == "done" else None for t in timings]
-    sizes = [MISSING if size is None else f"{size / MEGABYTE:.0f}" for size in (peer, *ours)]
-    ratios = [
-        f"{size / peer:.2f}"
-        if size and peer and max(size, peer) >= LEAST_MEMORY_FOR_A_RATIO
-        else MISSING
-        for size in ours
-    ]
-    return sizes + ratios
+def _speed_cells(comparisons: Sequence[Comparison], call: str) -> list[object]:
+    outcomes = [c.ours[call].outcome for c in comparisons]
+    counts = [outcomes.count("timed out"), outcomes.count("failed") + outcomes.count("wrong")]
+    known = [(speedup, c) for c in comparisons if (speedup := c.speedup(call))]
+    if not known:
+        return [MISSING, MISSING, MISSING, *counts]
+    mean = geometric_mean(speedup for speedup, _ in known)
+    faster = sum(speedup > 1 and c.ours[call].outcome == "done" for speedup, c in known)
+    least, worst = min(known, key=lambda pair: pair[0])
+    bound = "< " if worst.ours[call].outcome == "timed out" else ""
+    case = f"{bound}{digits(least, 2)}× ({worst.name})"
+    return [f"{digits(mean, 2)}×", f"{faster / len(comparisons):.0%}", case, *counts]
 
 
-def summary_table(comparisons: list[Comparison]) -> str:
-    groups = {c.kind: [d for d in comparisons if d.kind == c.kind] for c in comparisons}
-    rows = []
-    for kind, members in (groups | {"all": comparisons}).items():
-        row = [kind, str(len(members))]
-        for solver in OURS:
-            known = [speedup for c in members if (speedup := c.speedup(solver))]
-            partly = f" (of {len(known)})" if 0 < len(known) < len(members) else ""
-            row.append(speedup_cell(mean_speedup(known)) + partly)
-        rows.append(row)
-    return files.table(["Class", "Matrices", *(f"Speed-up, `{solver}`" for solver in OURS)], rows)
+def peer_summary(comparisons: Sequence[Comparison]) -> str:
+    outcomes = [c.peer.outcome for c in comparisons]
+    judged = sum(c.checked and c.peer.rank is not None for c in comparisons)
+    return (
+        f"SuiteSparseQR's rank was wrong on {outcomes.count('wrong')} of the {judged} that could "
+        f"be checked. It was stopped on {outcomes.count('timed out')}, and failed on "
+        f"{outcomes.count('failed')}."
+    )
 
 
-def time_table(comparisons: list[Comparison]) -> str:
-    header = ["Class", "Matrix", "Shape", "Nonzeros", "Rank", *(f"{peer}, s" for peer in PEERS)]
-    header += [f"`{solver}`, s" for solver in OURS] + [f"Speed-up, `{solver}`" for solver in OURS]
-    rows = [
-        [c.kind, f"`{c.name}`", "{}×{}".format(*c.shape), c.nonzeros, rank_cell(c)]
-        + [time_cell(c.timings.get(solver)) for solver in (*PEERS, *OURS)]
-        + [speedup_cell(c.speedup(solver)) for solver in OURS]
+def memory_summary(comparisons: Sequence[Comparison]) -> str:
+    ratios = {
+        c.name: ours / peer
         for c in comparisons
-    ]
-    return files.table(header, rows, text_columns=2)
+        if (ours := c.ours[RANK].memory) and (peer := c.peer.memory)
+        if max(ours, peer) >= LEAST_MEMORY_FOR_A_RATIO
+    }
+    if not ratios:
+        return "No matrix took enough memory for a comparison."
+    worst = max(ratios, key=ratios.__getitem__)
+    return (
+        f"The peak memory of {RANK} is {digits(geometric_mean(ratios.values()), 2)} times "
+        f"SuiteSparseQR's in the geometric mean, and {digits(ratios[worst], 2)} times at worst "
+        f"({worst}), over the {len(ratios)} matrices on which either takes "
+        f"{LEAST_MEMORY_FOR_A_RATIO // 10**6} MB."
+    )
 
 
-def memory_table(comparisons: list[Comparison]) -> str:
-    header = ["Matrix", "Peer, MB", *(f"`{solver}`, MB" for solver in OURS)]
-    header += [f"`{solver}` / peer" for solver in OURS]
-    return files.table(header, ([f"`{c.name}`", *memory_cells(c)] for c in comparisons))
+def setting(comparisons: Sequence[Comparison], least: int) -> str:
+    return (
+        f"Beside SuiteSparseQR's factorization, on {len(comparisons)} real matrices with {least:,} "
+        f"nonzeros or more, {'with' if find_spec('sksparse') else 'without'} CHOLMOD installed:"
+    )
 
 
 def machine() -> str:
@@ -110,22 +114,3 @@ def _proc_field(file: str, field: str) -> str:
     path = Path("/proc", file)
     lines = path.read_text().splitlines() if path.exists() else []
     return next((line.partition(":")[2].strip() for line in lines if line.startswith(field)), "")
-
-
-def plot(comparisons: list[Comparison]) -> Figure:
-    figure = Figure(figsize=(9, 1.4 + 0.3 * len(comparisons)), layout="constrained")
-    axes = figure.subplots()
-    axes.axvline(1, color="gray", linewidth=0.8)
-    for solver, color, shift in zip(OURS, ("C0", "C1"), (-0.12, 0.12), strict=True):
-        axes.plot([], [], "o", color=color, label=solver)
-        for row, comparison in enumerate(comparisons):
-            if speedup := comparison.speedup(solver):
-                axes.plot(speedup.value, row + shift, speedup.bound or "o", color=color)
-    names = [f"{c.kind}: {c.name}" for c in comparisons]
-    axes.set_yticks(range(len(names)), names, fontsize=9, parse_math=False)
-    axes.set(xscale="log", ylim=(len(names) - 0.5, -0.5))
-    axes.set_xlabel("The peer's time over ours. A triangle is a bound, after a time-out.")
-    axes.xaxis.set_major_formatter("{x:g}×")
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside upper right", ncols=2, frameon=False)
-    return figure

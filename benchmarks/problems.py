@@ -1,23 +1,17 @@
-"""The matrices that are timed, each with what is known of its rank."""
+"""The real matrices that are timed, each with what is known of its rank."""
 
 import csv
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from math import comb, perm, prod
+from collections.abc import Iterator, Sequence
+from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import files
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import norm, svdvals
-from scipy.sparse.csgraph import structural_rank
-
-from sparse_rrge import gallery
-from sparse_rrge.io import read_matrix
 
 EPS = float(np.finfo(float).eps)
+SUFFIXES = (".mtx", ".mtx.gz", ".npz")
 
 # The largest m n min(m, n), and m n, for a dense SVD: a few seconds, and 400 MB.
 SVD_OPERATIONS = 1.5e10
@@ -29,17 +23,47 @@ POWER_STEPS = 30
 Matrix = Any  # a sparse array or an ndarray
 
 
-@dataclass(frozen=True)
-class Problem:
-    """A matrix that is made when its turn comes, together with the ranks that count as right."""
+class Problem(NamedTuple):
+    """A file, with the ranks that count as right if an index lists them."""
 
-    kind: str
     name: str
-    make: Callable[[], tuple[Matrix, range | None]]
+    path: Path
+    ranks: range | None = None
 
 
-def svd_is_feasible(A: Matrix) -> bool:
-    return prod(A.shape) <= SVD_ENTRIES and prod(A.shape) * min(A.shape) <= SVD_OPERATIONS
+def find(folders: Sequence[Path], indexes: Sequence[Path]) -> list[Problem]:
+    """The matrices at any depth of the folders; with indexes, only those that they list."""
+    paths = []
+    for folder in folders:
+        found = sorted(p.resolve() for p in folder.rglob("*") if p.name.endswith(SUFFIXES))
+        if not found:
+            raise ValueError(f"{folder} is not a folder with matrices ({', '.join(SUFFIXES)})")
+        paths += found
+    if indexes:
+        return [problem for index in indexes for problem in _listed(index, paths)]
+    return [Problem(Path(p.name.removesuffix(".gz")).stem, p) for p in dict.fromkeys(paths)]
+
+
+def _listed(index: Path, paths: list[Path]) -> Iterator[Problem]:
+    """A row's `file` is the end of a path."""
+    with index.open(encoding="utf-8", newline="") as handle:
+        rows = csv.DictReader(handle, delimiter="\t", restval="")
+        if not {"name", "file", "low", "high"} <= set(rows.fieldnames or ()):
+            raise ValueError(f"{index} needs the tab-separated columns name, file, low and high")
+        for row in rows:
+            matches = {path for path in paths if path.as_posix().endswith(f"/{row['file']}")}
+            if len(matches) != 1:
+                raise ValueError(f"{index} lists {row['file']}; the folders hold {len(matches)}")
+            yield Problem(row["name"], matches.pop(), range(int(row["low"]), int(row["high"]) + 1))
+
+
+def ranks_by_svd(A: sp.csc_array) -> range | None:
+    """Those for a tolerance within a factor 2 of NumPy's, as promised. None if A is too large."""
+    if prod(A.shape) > SVD_ENTRIES or prod(A.shape) * min(A.shape) > SVD_OPERATIONS:
+        return None
+    sigma = svdvals(A.toarray())
+    tol = max(A.shape) * EPS * sigma.max(initial=0)
+    return range(np.sum(sigma > 2 * tol), np.sum(sigma > tol / 2) + 1)
 
 
 def default_tolerance(A: sp.csc_array) -> float:
@@ -52,111 +76,3 @@ def default_tolerance(A: sp.csc_array) -> float:
         largest = norm(x)
         x /= largest
     return float(max(A.shape) * EPS * largest)
-
-
-def generated(quick: bool) -> list[Problem]:
-    """Families from the gallery; with `quick`, a tiny one of each kind."""
-    if quick:
-        return [
-            _assignment(4),
-            _chessboard(4, 4, 2),
-            _graph(60, 70),
-            _mesh(gallery.laplacian, 6, 2),
-            _regression(100, [10, 4]),
-            _dense(20, 30, 15),
-            _planted(5, 10, 4),
-        ]
-    return [
-        _assignment(10),
-        _assignment(12),
-        _known("LP", gallery.transport, (100, 500), 100 + 500 - 1),
-        _chessboard(6, 6, 3),
-        _chessboard(7, 6, 4),
-        _known("topology", gallery.curl, (16,), 2 * (16**3 - 1)),
-        _known("graph", gallery.grid_incidence, (400, 2), 400**2 - 1),
-        _graph(100_000, 80_000),
-        _graph(6000, 12_000),
-        _mesh(gallery.laplacian, 400, 2),
-        _mesh(gallery.laplacian, 24, 3),
-        _mesh(gallery.markov_generator, 24, 3),
-        _regression(50_000, [5000, 500]),
-        _regression(200_000, [20_000, 2000, 30]),
-        _dense(2000, 3000, 1500),
-        _planted(50, 100, 40),
-    ]
-
-
-def from_folder(folder: Path, index: Path | None) -> list[Problem]:
-    """The files of a folder. `index` is a TSV file with the columns name, low and high."""
-    listed = {}
-    if index is not None:
-        with index.open(encoding="utf-8", newline="") as handle:
-            rows = csv.DictReader(handle, delimiter="\t", restval="")
-            if not {"name", "low", "high"} <= set(rows.fieldnames or ()):
-                raise ValueError(f"{index} needs the tab-separated columns name, low and high")
-            listed = {row["name"]: range(int(row["low"]), int(row["high"]) + 1) for row in rows}
-    return [
-        Problem("file", name, partial(_load, path, listed.get(name)))
-        for name, path in files.matrix_files(folder).items()
-    ]
-
-
-def _load(path: Path, ranks: range | None) -> tuple[Matrix, range | None]:
-    A = read_matrix(path)
-    if ranks is None and svd_is_feasible(A):
-        sigma = svdvals(A.toarray())
-        tol = max(A.shape) * EPS * sigma.max(initial=0)
-        # The package promises the rank for some tolerance within a factor 2 of NumPy's.
-        ranks = range(np.sum(sigma > 2 * tol), np.sum(sigma > tol / 2) + 1)
-    return A, ranks
-
-
-def _only(rank: int) -> range:
-    return range(rank, rank + 1)
-
-
-def _known(kind: str, family: Callable[..., Matrix], sizes: tuple[Any, ...], rank: int) -> Problem:
-    name = f"{family.__name__}({', '.join(map(str, sizes))})"
-    return Problem(kind, name, lambda: (family(*sizes), _only(rank)))
-
-
-def _assignment(n: int) -> Problem:
-    rank = 2 * n * (n - 1) ** 2 - (n - 1) * (n - 2)
-    return _known("LP", gallery.quadratic_assignment, (n,), rank)
-
-
-def _chessboard(rows: int, cols: int, k: int) -> Problem:
-    rank = sum((-1) ** (k - j) * comb(rows, j) * perm(cols, j) for j in range(k + 1))
-    return _known("topology", gallery.chessboard, (rows, cols, k), rank)
-
-
-def _mesh(family: Callable[..., Matrix], k: int, dimensions: int) -> Problem:
-    return _known("mesh", family, (k, dimensions), k**dimensions - 1)
-
-
-def _regression(observations: int, levels: list[int]) -> Problem:
-    rank = sum(levels) - len(levels) + 1
-    return _known("regression", gallery.fixed_effects, (observations, levels), rank)
-
-
-def _graph(nodes: int, edges: int) -> Problem:
-    def make() -> tuple[Matrix, range]:
-        A = gallery.random_graph(nodes, edges)
-        return A, _only(structural_rank(A))
-
-    return Problem("graph", f"random_graph({nodes}, {edges})", make)
-
-
-def _dense(m: int, n: int, rank: int) -> Problem:
-    def make() -> tuple[Matrix, range]:
-        random = np.random.default_rng(0)
-        return random.standard_normal((m, rank)) @ random.standard_normal((rank, n)), _only(rank)
-
-    return Problem("dense", f"Gaussian product of rank {rank}", make)
-
-
-def _planted(m: int, n: int, rank: int) -> Problem:
-    def make() -> tuple[Matrix, range]:
-        return gallery.planted(m, n, np.linspace(1, 2, rank)), _only(rank)
-
-    return Problem("small", f"planted, of rank {rank}", make)

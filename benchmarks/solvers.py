@@ -1,5 +1,6 @@
-"""The ways to a rank that are timed. Each sets up, untimed, and returns the call to time."""
+"""The calls that are timed. Each sets up, untimed, and returns a call that gives a rank."""
 
+import warnings
 from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
@@ -7,23 +8,47 @@ from importlib.util import find_spec
 import numpy as np
 import scipy.sparse as sp
 from problems import Matrix
+from scipy.sparse.linalg import lsmr, norm
 
 import sparse_rrge as sr
+from sparse_rrge import gallery
 
 Call = Callable[[], int]
 
+RANK = "`matrix_rank`"
+# Each takes A and a right-hand side.
+OURS = {
+    RANK: lambda A, b: sr.matrix_rank(A),
+    "`independent_rows`": lambda A, b: len(sr.independent_rows(A)),
+    "`independent_columns`": lambda A, b: len(sr.independent_columns(A)),
+    '`prefer="first"`': lambda A, b: len(sr.independent_columns(A, prefer="first")),
+    "`null_space`": lambda A, b: A.shape[1] - sr.null_space(A).shape[1],
+    "`lstsq`": lambda A, b: sr.lstsq(A, b).rank,
+}
+LSMR_TOLERANCE = 1e-10
 
-def matrix_rank(A: Matrix) -> Call:
-    return lambda: sr.matrix_rank(A)
+
+def right_hand_side(A: Matrix) -> np.ndarray:
+    return np.random.default_rng(0).standard_normal(A.shape[0])
 
 
-def rrge(A: Matrix) -> Call:
-    return lambda: sr.rrge(A).rank
+def ours(name: str, A: Matrix) -> Call:
+    warnings.simplefilter("ignore", sr.AmbiguousRankWarning)
+    small = gallery.laplacian(12, 2)
+    OURS[name](small, right_hand_side(small))  # loads what is imported on first use
+    b = right_hand_side(A)
+    return lambda: OURS[name](A, b)
 
 
 def svd(A: Matrix) -> Call:
     array = A.toarray() if sp.issparse(A) else A
     return lambda: int(np.linalg.matrix_rank(array))
+
+
+def scaled_lsmr(A: Matrix) -> Call:
+    """With columns of unit length. It knows no rank, and gives its number of iterations."""
+    scaled, b = A @ sp.diags_array(1 / norm(A, axis=0)), right_hand_side(A)
+    return lambda: lsmr(scaled, b, atol=LSMR_TOLERANCE, btol=LSMR_TOLERANCE)[2]
 
 
 def has_spqr() -> bool:

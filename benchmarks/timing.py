@@ -14,9 +14,12 @@ MOST_REPEATS = 200
 # Children of a fork server start quickly, yet inherit no freed memory that would hide their own.
 if "forkserver" in multiprocessing.get_all_start_methods():
     CONTEXT: Any = multiprocessing.get_context("forkserver")
-    # Each child imports the running script, and with it these.
+    # Each child imports the running script, and with it these. Those not installed are skipped.
     CONTEXT.set_forkserver_preload(
-        ["matplotlib.figure", "scipy.sparse.csgraph", "sparse_rrge.io", "statistics", "tqdm"]
+        [
+            *("scipy.sparse.csgraph", "scipy.sparse.linalg", "statistics", "tqdm"),
+            *("sparse_rrge.gallery", "sparse_rrge.io", "sksparse.cholmod", "sparseqr"),
+        ]
     )
 else:
     CONTEXT = multiprocessing.get_context("spawn")

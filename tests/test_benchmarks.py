@@ -43,9 +43,9 @@ def table_row(text, cell):
     return next(row for row in rows if cell in row)
 
 
-def comparison_of(bench, ours, peer):
-    timings = {"matrix_rank": ours, "rrge": ours, "SuiteSparseQR": peer}
-    return bench.comparison.Comparison("LP", "A", (6, 9), 18, range(5, 6), timings)
+def comparison_of(bench, name, ours, peer):
+    timings = dict.fromkeys(bench.solvers.OURS, bench.timing.Timing(*ours))
+    return bench.comparison.Comparison(name, bench.timing.Timing(*peer), timings)
 
 
 def test_paper_script_counts_the_small_deficient_matrices_of_the_corpus(
@@ -77,12 +77,18 @@ def test_cost_of_complete_pivoting_is_the_sum_of_the_shrinking_remainders(bench)
     assert bench.paper.elimination_cost(3, 4, 3) == 12 + 6 + 2
 
 
-def test_generated_problems_cover_every_class_and_state_the_rank_of_an_svd(bench):
-    quick, full = (bench.problems.generated(quick) for quick in (True, False))
-    assert {problem.kind for problem in quick} == {problem.kind for problem in full}
-    for problem in quick:
-        A, ranks = problem.make()
-        assert list(ranks) == [np.linalg.matrix_rank(sp.csc_array(A).toarray())]
+def test_matrices_are_found_at_any_depth_and_indexes_choose_among_them(bench, tmp_path):
+    folder = folder_of(tmp_path, a=np.eye(2), b=np.eye(2))
+    (folder / "deep").mkdir()
+    sp.save_npz(folder / "deep" / "c.npz", sp.csc_array(np.eye(2)))
+    assert [p.name for p in bench.problems.find([folder, folder / "deep"], [])] == ["a", "b", "c"]
+    indexes = [tmp_path / "first.tsv", tmp_path / "second.tsv"]
+    for index, row in zip(indexes, ["A\tmatrices/a.mtx\t2\t2", "C\tc.npz\t1\t2"], strict=True):
+        index.write_text(f"name\tfile\tlow\thigh\n{row}\n")
+    found = [(p.name, p.path.name, list(p.ranks)) for p in bench.problems.find([folder], indexes)]
+    assert found == [("A", "a.mtx", [2]), ("C", "c.npz", [1, 2])]
+    with pytest.raises(ValueError, match=r"lists matrices/a\.mtx; the folders hold 0"):
+        bench.problems.find([folder / "deep"], indexes)
 
 
 def test_peer_gets_numpys_tolerance(bench):
@@ -91,31 +97,44 @@ def test_peer_gets_numpys_tolerance(bench):
     assert bench.problems.default_tolerance(A) / EPS == pytest.approx(expected, rel=0.05)
 
 
-def test_speed_script_times_generated_problems_and_a_folder(tmp_path):
-    folder = folder_of(tmp_path, routes=gallery.transport(3, 4))
+def test_special_cases_have_their_stated_ranks_and_fill_their_tables(tmp_path):
+    folder = folder_of(tmp_path, routes=gallery.transport(2, 2))
     script = ROOT / "benchmarks" / "speed.py"
-    command = [sys.executable, script, folder, "--quick", "--limit", "60", "--output", tmp_path]
-    command += ["--only", "dense", "file"]
+    command = [sys.executable, script, folder, "--special", "--quick", "--limit", "60"]
+    command += ["--models", "routes", "--output", tmp_path]
     subprocess.run(command, check=True, env=os.environ | {"PYTHONUTF8": "1"})
     page = (tmp_path / "performance.md").read_text(encoding="utf-8")
-    for kind in ("dense", "file", "all"):
-        assert table_row(page, kind)[2].endswith("×")
-    assert table_row(page, "`routes`")[2:5] == ["7×12", "24", "6"]
-    assert "wrong" not in page
-    assert "failed" not in page
-    assert (tmp_path / "performance.png").read_bytes().startswith(PNG_SIGNATURE)
+    for beside in ("`numpy.linalg.matrix_rank`", "The dummies alone", "LSMR with scaled columns"):
+        ours, other, ratio = map(float, table_row(page, beside)[2:])
+        assert ratio == pytest.approx(ours / other, rel=0.02)
+    assert table_row(page, "routes")[1:] == ["4×1", "4", "4", "1"]
 
 
-def test_wrong_rank_fails_the_run_and_earns_no_speedup(bench, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(bench.solvers, "has_spqr", lambda: False)
-    folder, index = folder_of(tmp_path, routes=gallery.transport(3, 4)), tmp_path / "ranks.tsv"
-    index.write_text("name\tlow\thigh\nroutes\t7\t7\n")
-    arguments = [folder, "--ranks", index, "--only", "file", "--quick", "--output", tmp_path]
+def test_real_matrices_fill_both_pages_and_a_wrong_rank_fails_the_run(
+    bench, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr(bench.solvers, "has_spqr", lambda: True)
+    monkeypatch.setattr(bench.comparison, "time_spqr", lambda *_: bench.timing.Timing("done", 9, 3))
+    A = gallery.transport(50, 100)
+    folder, index = folder_of(tmp_path, m1=A, m2=A, m3=np.eye(2)), tmp_path / "ranks.tsv"
+    rows = (f"m{i}\tm{i}.mtx\t{rank}\t{rank}\n" for i, rank in [(1, 149), (2, 150), (3, 2)])
+    index.write_text("name\tfile\tlow\thigh\n" + "".join(rows))
+    arguments = [folder, "--ranks", index, "--only", "m", "--limit", 60, "--output", tmp_path]
     assert bench.speed.main(list(map(str, arguments))) == 1
-    printed = capsys.readouterr()
-    assert "matrix_rank on routes: rank 6, expected 7" in printed.err
-    assert "SuiteSparseQR is left out" in printed.err
-    assert table_row(printed.out, "`routes`")[5:] == ["–", *3 * ["wrong rank (6)"], "–", "–"]
+    faults = [f"{call} on m2: rank 149, expected 150" for call in bench.solvers.OURS]
+    assert capsys.readouterr().err.splitlines() == faults
+    for page in ("performance.md", "README.md"):
+        text = (tmp_path / page).read_text(encoding="utf-8")
+        assert "on 2 real matrices" in text
+        assert "wrong on 2 of the 2" in text
+        _, mean, _, worst, stopped, failed = table_row(text, "`lstsq`")
+        assert (worst, stopped, failed) == (f"{mean} (m1)", "0", "1")
+
+
+def test_peer_finds_the_rank_of_a_plain_matrix(bench):
+    if not bench.solvers.has_spqr():
+        pytest.skip("sparseqr is not installed")
+    assert bench.comparison.time_spqr(gallery.transport(3, 4), 60).rank == 6
 
 
 def never_returning():
@@ -147,24 +166,28 @@ def test_memory_is_what_the_call_adds_at_its_peak(bench):
 @pytest.mark.parametrize(
     ("ours", "peer", "cells"),
     [
-        (("done", 0.5), ("done", 2.0), ["2", "0.5", "4×"]),
-        (("done", 0.5), ("timed out", 10.0), ["> 10", "0.5", "> 20×"]),
-        (("timed out", 10.0), ("done", 2.0), ["2", "> 10", "< 0.2×"]),
-        (("timed out", 10.0), ("timed out", 10.0), ["> 10", "> 10", "–"]),
-        (("done", 0.5), ("wrong", 2.0, 4), ["wrong rank (4)", "0.5", "–"]),
-        (("done", 0.5), ("failed",), ["failed", "0.5", "–"]),
+        (("done", 4.0), ("done", 1.0), ["1×", "50%", "0.25× (B)", "0", "0"]),
+        (("done", 0.5), ("timed out", 8.0), ["8×", "100%", "4× (A)", "0", "0"]),
+        (("done", 2.0), ("wrong", 2.0, 4), ["2×", "50%", "1× (B)", "0", "0"]),
+        (("timed out", 16.0), ("done", 1.0), ["0.5×", "50%", "< 0.062× (B)", "1", "0"]),
+        (("wrong", 0.1, 4), ("done", 1.0), ["4×", "50%", "4× (A)", "0", "1"]),
+        (("failed",), ("done", 1.0), ["4×", "50%", "4× (A)", "0", "1"]),
     ],
 )
-def test_time_out_is_shown_as_a_bound_and_a_fault_as_no_figure(bench, ours, peer, cells):
-    comparisons = [comparison_of(bench, bench.timing.Timing(*ours), bench.timing.Timing(*peer))]
-    assert table_row(bench.presentation.time_table(comparisons), "LP")[5::2] == cells
-    assert table_row(bench.presentation.summary_table(comparisons), "all")[2] == cells[-1]
+def test_stopped_call_counts_with_its_limit_and_a_fault_earns_nothing(bench, ours, peer, cells):
+    first = comparison_of(bench, "A", ("done", 0.5), ("done", 2.0))
+    table = bench.presentation.speed_table([first, comparison_of(bench, "B", ours, peer)])
+    assert table_row(table, "`matrix_rank`")[1:] == cells
 
 
-def test_mean_of_bounds_is_a_bound_unless_they_point_both_ways(bench):
-    Speedup, mean = bench.comparison.Speedup, bench.comparison.mean_speedup
-    assert mean([Speedup(2), Speedup(8, ">")]) == Speedup(pytest.approx(4), ">")
-    assert mean([Speedup(2, "<"), Speedup(8, ">")]) is None
+def test_memory_is_compared_only_where_it_outweighs_the_libraries(bench):
+    comparisons = [
+        comparison_of(bench, name, ("done", 1, 5, ours * 10**6), ("done", 1, 5, peer * 10**6))
+        for name, ours, peer in [("A", 10, 80), ("B", 60, 30), ("C", 9, 1)]
+    ]
+    summary = bench.presentation.memory_summary(comparisons)
+    assert "is 0.5 times" in summary
+    assert "2 times at worst (B), over the 2 matrices" in summary
 
 
 def test_only_the_text_between_the_markers_is_replaced(bench, tmp_path):
@@ -182,6 +205,11 @@ def test_page_in_the_docs_has_the_markers_that_its_script_needs(bench, script, p
         assert [text.count(marker) for marker in bench.files.markers(name)] == [1, 1]
 
 
+def test_readme_has_the_markers_for_the_headline_figures(bench):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [text.count(m) for m in bench.files.markers(bench.speed.README_BLOCK)] == [1, 1]
+
+
 @pytest.mark.parametrize(
     ("script", "arguments", "cause"),
     [
@@ -190,9 +218,10 @@ def test_page_in_the_docs_has_the_markers_that_its_script_needs(bench, script, p
         ("paper", "matrices --output .", "no rank-deficient matrix"),
         ("speed", "--quick", "needs --output"),
         ("speed", "--limit 0", "positive number of seconds"),
-        ("speed", "--only nothing --output new", "no class or matrix matches nothing"),
-        ("speed", "matrices --ranks performance.md --output new", "name, low and high"),
-        ("speed", "--output .", "performance.md needs the line"),
+        ("speed", "", "name a folder"),
+        ("speed", "nowhere --output new", "not a folder with matrices"),
+        ("speed", "matrices --ranks performance.md --output new", "name, file, low and high"),
+        ("speed", "--special --output .", "performance.md needs the line"),
     ],
 )
 def test_bad_usage_is_named(bench, tmp_path, monkeypatch, capsys, script, arguments, cause):

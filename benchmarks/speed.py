@@ -77,9 +77,9 @@ def benchmark(options: argparse.Namespace) -> list[str]:
             presentation.peer_summary(comparisons),
         )
         details = presentation.memory_summary(comparisons), presentation.machine()
-        print(presentation.time_table(comparisons), *headline, *details, "", sep="\n\n", flush=True)
         publish(page, "real", *headline, *details)
         publish(readme, README_BLOCK, *headline)
+        print(presentation.time_table(comparisons), *headline, *details, "", sep="\n\n", flush=True)
         faults += [fault for comparison in comparisons for fault in comparison.faults()]
     if options.special or not options.only:
         cases = list(special.cases(special.QUICK if options.quick else special.FULL, options.limit))

@@ -159,5 +159,5 @@ print(peaks[1] - peaks[0])
 @pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds on to freed memory")
 def test_a_thousand_calls_do_not_grow_the_process():
     command = [sys.executable, "-c", THOUSAND_CALLS]
-    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=True)
     assert int(done.stdout) < 2_000_000

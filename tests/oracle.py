@@ -56,3 +56,18 @@ def low_rank(m, n, rank, seed=0, density=0.3, dtype=float):
         return values * np.exp(1j * rng.uniform(0, 7, values.shape)) if dtype is complex else values
 
     return sp.csc_array(factor(m) @ factor(n).T)
+
+
+def exact_null_support(A, prime=2**31 - 1):
+    """For whole numbers: the first independent columns, and where the others' coefficients are
+    nonzero, from the reduced echelon form modulo a prime."""
+    R, kept = dense(A).astype(np.int64) % prime, []
+    for j in range(R.shape[1]):
+        r = len(kept)
+        if len(below := r + np.flatnonzero(R[r:, j])):
+            R[[r, below[0]]] = R[[below[0], r]]
+            row = R[r] * pow(int(R[r, j]), -1, prime) % prime
+            R = (R - np.outer(R[:, j], row)) % prime
+            R[r] = row
+            kept.append(j)
+    return kept, np.delete(R[: len(kept)], kept, axis=1) != 0

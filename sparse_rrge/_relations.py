@@ -9,7 +9,7 @@ from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import EPS
 from sparse_rrge._core.reveal import Revealed
-from sparse_rrge._core.solve import Coefficients
+from sparse_rrge._core.solve import Coefficients, refit
 from sparse_rrge._problem import STORAGE_ERRORS, Problem, array_of
 from sparse_rrge._scaling import shifted
 
@@ -25,9 +25,15 @@ BATCH, BATCH_CELLS = 256, 1 << 20
 
 
 class Relations:
-    """Those among the rows (axis 0) or the columns. `basis` is seen so that they are columns."""
+    """Those among the rows (axis 0) or the columns. `basis` is seen so that they are columns.
 
-    def __init__(self, problem: Problem, basis: Basis, axis: int) -> None:
+    With `limit`, no relation x leaves more than limit·‖x‖ if other coefficients avoid that.
+    """
+
+    def __init__(
+        self, problem: Problem, basis: Basis, axis: int, limit: float | None = None
+    ) -> None:
+        self._limit = limit
         self.basis, self.lines = basis if axis else basis.T, problem.lines[axis]
         self.dependent = self.basis.other_cols
         self.exponents = None if problem.units is None else problem.units[axis]
@@ -72,6 +78,9 @@ class Relations:
 
     def _of(self, lines: np.ndarray) -> sp.csc_array:
         C = self._coefficients.of(lines)
+        if self._limit is not None:
+            with np.errstate(all="ignore"):
+                C = refit(self.basis, C, lines, self._limit)
         if self.exponents is None or not self.exponents.any():
             return C
         own = np.repeat(self.exponents[lines], np.diff(C.indptr))

@@ -2,12 +2,12 @@
 
 import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import Basis, SchurNorm, restore
 from sparse_rrge._core.evidence import estimate_gap
 from sparse_rrge._core.matrix import in_range

@@ -1,11 +1,11 @@
 """What `select` returns."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._result import RRGEResult
 
 # Printing shows this many equations.

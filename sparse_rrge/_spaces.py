@@ -9,11 +9,12 @@ from sparse_rrge._arguments import Backend, Method, Preference, Scale, Seed, che
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
+from sparse_rrge._core.solve import orthonormal as orthonormalized
 from sparse_rrge._core.solve import orthonormal_null_basis, require_room
 from sparse_rrge._doubts import warn_of_doubts
 from sparse_rrge._input import is_dask
 from sparse_rrge._memory import require_memory
-from sparse_rrge._orthonormal import graded_orthonormal
+from sparse_rrge._orthonormal import RESIDUAL, graded_orthonormal
 from sparse_rrge._problem import Problem, solving
 from sparse_rrge._relations import Relations, in_best_units
 from sparse_rrge._select import BLOCKS, choose
@@ -144,13 +145,20 @@ def _null_space(
     else:
         problem, revealed = choose(problem, axis, prefer, bound)
     problem.context.begin("solving for null vectors")
+    limit = None
+    if whole is None and revealed.noisy:  # an orthonormal basis mixes the vectors, so all must fit
+        limit = 0.0 if orthonormal else (RESIDUAL - 1) * problem.tolerance.value
     if orthonormal and problem.units is not None and problem.units[axis].any():
-        relations = Relations(problem, revealed.basis, axis)
+        relations = Relations(problem, revealed.basis, axis, limit)
         return graded_orthonormal(problem, relations, problem.units[axis])
+    if orthonormal and limit is not None:
+        return orthonormalized(
+            Relations(problem, revealed.basis, axis, limit).null_basis().toarray()
+        )
     if orthonormal:
         return orthonormal_null_basis(revealed.basis if axis else revealed.basis.T)
     if whole is None:
-        return Relations(problem, revealed.basis, axis).null_basis()
+        return Relations(problem, revealed.basis, axis, limit).null_basis()
     try:
         return whole_vectors(whole, problem, revealed.basis, axis)
     except NumericalError:

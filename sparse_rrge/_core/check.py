@@ -89,7 +89,7 @@ def _look_closer(evidence: Evidence) -> Verdict:
 
 
 def _counted(evidence: Evidence, budget: float) -> Verdict | None:
-    counted = count(evidence.basis, evidence.tolerance.value, budget)
+    counted = count(evidence.basis, evidence.tolerance, budget)
     return counted and _verdict(counted.rank, evidence, counted[1:])
 
 

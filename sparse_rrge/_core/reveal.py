@@ -18,6 +18,7 @@ from sparse_rrge._core.select import (
     approach,
     dependence_tolerance,
     follow_order,
+    has_small_schur,
     interpolate,
     is_nearly_dependent,
     make_fit,
@@ -54,6 +55,11 @@ class Revealed(NamedTuple):
         return self.ambiguous or (
             above is not None and above < WIDE * self.evidence.tolerance.value
         )
+
+    @property
+    def noisy(self) -> bool:
+        """Whether, at a wide gap, a null vector of the basis might leave more than 2·tol."""
+        return not (self.narrow or has_small_schur(self.evidence))
 
 
 def by_tolerance(
@@ -108,7 +114,7 @@ def by_preference(
     preferred, yielded = follow_order(free, order, dependence_tolerance(revealed.evidence))
     if preferred is free:
         return revealed
-    forced = yielded or is_nearly_dependent(preferred, free, tolerance)
+    forced = yielded or (not revealed.ambiguous and is_nearly_dependent(preferred, free, tolerance))
     evidence = revealed.evidence.after(preferred.T if of_rows else preferred)
     return revealed._replace(evidence=resize(evidence, free.size), bounds={}, forced=forced)
 

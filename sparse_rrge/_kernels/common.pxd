@@ -89,6 +89,22 @@ cdef inline void axpy(Py_ssize_t width, scalar a, const scalar* x, scalar* y) no
         y[c] = y[c] + a * x[c]
 
 
+cdef inline scalar sparse_dot(const Lines* a, Py_ssize_t line, const scalar* x) noexcept nogil:
+    """In four sums, so that no addition waits for the one before it."""
+    cdef const scalar* value = <const scalar*>a.value
+    cdef Py_ssize_t p = a.start[line], end = a.start[line + 1]
+    cdef scalar s = 0, t = 0, u = 0, v = 0
+    if end - p >= 8:
+        while p + 4 <= end:
+            s, t = s + value[p] * x[a.index[p]], t + value[p + 1] * x[a.index[p + 1]]
+            u, v = u + value[p + 2] * x[a.index[p + 2]], v + value[p + 3] * x[a.index[p + 3]]
+            p += 4
+        s = (s + t) + (u + v)
+    while p < end:
+        s, p = s + value[p] * x[a.index[p]], p + 1
+    return s
+
+
 cdef inline double noise(unsigned long long* state) noexcept nogil:
     """The next of a fixed sequence of numbers spread over (-1, 1). It only guides guesses."""
     state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL

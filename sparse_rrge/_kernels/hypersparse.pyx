@@ -278,3 +278,40 @@ def eliminate_columns(lower, matrix, scalar[::1, :] schur):
             start[k + 1] = used
             check_signals(b.work, &due)
     return data[:used], indices[:used], indptr
+
+
+def pattern_work(matrix, int count, double limit):
+    """The multiplications that the first `count` diagonal pivots take if nothing cancels.
+
+    Counting ends at `limit`. Columns of L are pruned as by Eisenstat and Liu (1992).
+    """
+    cdef Lines a = view(matrix)
+    cdef list keep = []
+    cdef Block b = new_block(keep, a.count + 1, 1, np.double)
+    indices = np.empty(a.start[a.count] + a.count, np.intc)
+    cdef int[::1] index = indices
+    cdef Py_ssize_t[::1] start = np.zeros(count + 1, np.intp), stop = np.zeros(count + 1, np.intp)
+    cdef Py_ssize_t i, j = 0, p, used = 0
+    cdef double work = 0
+    with nogil:
+        while j < count and work < limit:
+            if index.shape[0] - used < a.count:
+                with gil:
+                    index = indices = np.concatenate([indices, indices])
+            for p in range(a.start[j], a.start[j + 1]):
+                mark(&b, a.index[p])
+            i = next_up(&b, 0)
+            while 0 <= i < j:
+                work += start[i + 1] - start[i]
+                for p in range(start[i], stop[i]):
+                    mark(&b, index[p])
+                    if index[p] == j:
+                        stop[i] = p + 1
+                i = next_up(&b, i + 1)
+            list_pattern(&b)
+            for p in range(b.count):
+                index[used] = b.pattern[p]
+                used += b.pattern[p] > j
+            clear(&b, <double*>b.x)
+            start[j + 1], stop[j], j = used, used, j + 1
+    return work

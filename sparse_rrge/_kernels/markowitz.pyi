@@ -10,8 +10,9 @@ def markowitz(
     threshold: float,
     rook: float,
     floor: float,
-    ordered: bool,
+    ordered: int,
+    cancels: bool,
     dense_gain: float,
     dense_limit: float,
     budget: float,
-) -> tuple[ndarray, ndarray, int, ndarray, ndarray, tuple[ndarray, ndarray, ndarray]]: ...
+) -> tuple[ndarray, ndarray, int, int, ndarray, ndarray, tuple[ndarray, ndarray, ndarray]]: ...

@@ -37,6 +37,8 @@ cdef struct Active:
     int visit, height, width, longest
     double threshold, rook, floor
     long long work, searched  # entries read by updates, and by searches
+    long long cancelled
+    bint cancels       # whether an entry that cancels is dropped
     unsigned long long seed
 
 
@@ -209,7 +211,8 @@ cdef int update(Active* a, int i, Line* pivot_row, Weight* weight,
             a.met[place], missing, old = i, missing - 1, size
             x = x - multiplier * source[place]
             size = magnitude(x)
-            if not size > CANCELLED * old:
+            if a.cancels and not size > CANCELLED * old:
+                a.cancelled += 1
                 a.count[j] -= 1
                 continue
         row.index[kept], value[kept], plain = j, x, max(plain, size)
@@ -320,20 +323,20 @@ cdef tuple remainder(Active* a, int m, int n, dtype, scalar* _):
 
 
 def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weights, column_weights,
-              double threshold, double rook, double floor, bint ordered, double dense_gain,
-              double dense_limit, double budget):
+              double threshold, double rook, double floor, int ordered, bint cancels,
+              double dense_gain, double dense_limit, double budget):
     """Eliminate a CSR matrix with n columns and some entries. Its arrays are overwritten.
 
     A pivot is at least `threshold` times the largest entry in its row and `rook` times the
-    largest in its column, all by their weights, and exceeds `floor`. If `ordered`, the rows take
-    their turns in order.
+    largest in its column, all by their weights, and exceeds `floor`. The first `ordered` rows
+    take their turns in order.
 
     The elimination stops once a step costs more than 1 / `dense_gain` of a dense one, if at most
     `dense_limit` cells are left, or once the updates have read more than `budget` entries.
-    Returns the pivots' rows and columns, the entries read, and what is left.
+    Returns the pivots' rows and columns, the entries read and cancelled, and what is left.
     """
     cdef Active a
-    cdef int m = start.shape[0] - 1, i = 0, j = 0, found = 0
+    cdef int m = start.shape[0] - 1, i = 0, j = 0, found = 0, turn = 0
     cdef scalar* typed = NULL
     cdef long long before, due = 0
     cdef double cells, best, best_size, recent = 0
@@ -347,8 +350,9 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weig
     a.met, a.visited = <int*>scratch(keep, n, NONE), <int*>scratch(keep, m, 0)
     a.where, a.largest = <int*>scratch(keep, m, 0), <double*>scratch(keep, m, 0.0)
     a.row_weight, a.column_weight = <Weight*>address(row_weights), <Weight*>address(column_weights)
-    a.threshold, a.rook, a.floor, a.seed = threshold, 0 if ordered else rook, floor, m
-    a.visit = a.width = a.work = a.searched = 0
+    a.threshold, a.rook, a.floor, a.seed = threshold, 0, floor, m
+    a.visit = a.width = a.work = a.searched = a.cancelled = 0
+    a.cancels = cancels
     a.row = <Line*>calloc(<size_t>m + n, sizeof(Line))
     if a.row == NULL:
         raise MemoryError("no memory is left for the elimination")
@@ -360,11 +364,12 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weig
                 cells = <double>a.height * a.width
                 if 1024 < cells < min(dense_limit, dense_gain * recent):
                     break
-                if ordered:
-                    while not a.row[i].size:
-                        i += 1
+                while turn < ordered and not a.row[turn].size:
+                    turn += 1
+                a.rook = 0 if turn < ordered else rook
+                if turn < ordered:
                     best, best_size = 1e300, 0
-                    search_row(&a, i, &i, &j, &best, &best_size, typed)
+                    search_row(&a, turn, &i, &j, &best, &best_size, typed)
                 elif not search(&a, &i, &j, typed):
                     break
                 before = a.work
@@ -378,7 +383,7 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weig
                 recent += (a.work - before - recent) / MEMORY
                 check_signals(a.work + a.searched, &due)
         left = remainder(&a, m, n, np.asarray(value).dtype, typed)
-        return (pivot_rows[:found], pivot_columns[:found], a.work + a.searched) + left
+        return (pivot_rows[:found], pivot_columns[:found], a.work + a.searched, a.cancelled) + left
     finally:
         for i in range(m):
             release(&a.row[i])

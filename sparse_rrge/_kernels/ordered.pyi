@@ -12,4 +12,5 @@ def admit(
     probes: ndarray,
     tol: float,
     limit: int,
-) -> tuple[int, int, bool, int]: ...
+    least: float,
+) -> tuple[int, int, bool, int, float]: ...

@@ -7,8 +7,9 @@ from .hypersparse cimport Block, clear
 from .lines cimport OUT, Kind, State, UpdatedBasis, Workspace, compute
 from .updates cimport add_eta, has_room, seat
 
-# Updated factors lose as many digits as a pivot lies below the largest entry of its column.
-cdef double SMALL_PIVOT = 1e-3
+# Updated factors lose as many digits as a pivot lies below the largest entry of its column. So an
+# entry is taken for a pivot only if its share, times the least so far, is this large.
+cdef double TRUSTED = 1e-8
 # A pivot is good from this share of the best on. A column that is wanted soon should not leave.
 cdef double GOOD = 0.1
 
@@ -49,13 +50,15 @@ cdef int leaving(const int* name, Block* line, const int[::1] place, int enterin
 
 
 def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] place,
-          unsigned char[::1] kept, int wanted, scalar[:, ::1] probes, double tol, int limit):
+          unsigned char[::1] kept, int wanted, scalar[:, ::1] probes, double tol, int limit,
+          double least):
     """Mark as `kept` each of `columns` that does not depend on those kept before it.
 
     `place` is the position of every column in the order.
     `probes` is inv(A11) times Gaussian vectors, and is updated. Stops after `limit` exchanges,
     or once `wanted` more are kept. Returns the columns judged, the exchanges made, whether fresh
-    factors are due, and how many are still wanted.
+    factors are due, how many are still wanted, and the `least` share of a pivot since the
+    factors were fresh.
     """
     cdef Kind kind = Kind(side, False, False)
     cdef Workspace space = Workspace(basis, kind, 1)
@@ -73,7 +76,7 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
             if s.slot[1 - side][j] == OUT:
                 compute(s, kind, &j, 1, &space.inner[0], &space.outer, y)
                 slot = leaving(s.name[1 - side], &space.inner[0], place, j, probes, tol, &ratio)
-                if slot != OUT and ratio < SMALL_PIVOT and s.factors.etas[side].count:
+                if slot != OUT and ratio * least < TRUSTED and s.factors.etas[side].count:
                     judged, stale = judged - 1, True  # only fresh factors can tell it from noise
                 elif slot != OUT:
                     for c in range(probes.shape[1]):
@@ -86,9 +89,10 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
                     add_eta(s, side, &space.inner[0], slot, y[slot])
                     seat(s, 1 - side, slot, j)
                     pivots += 1
-                    stale = ratio < SMALL_PIVOT or not has_room(s)
+                    least = min(least, ratio)
+                    stale = least < 10 * TRUSTED or not has_room(s)
                 clear(&space.inner[0], y)
                 check_signals(space.inner[0].work, &due)
             kept[j] = s.slot[1 - side][j] != OUT
             wanted -= kept[j]
-    return judged, pivots, stale, wanted
+    return judged, pivots, stale, wanted, least

@@ -1,6 +1,6 @@
 """Products of chosen rows of a CSR matrix with a thin block of vectors."""
 
-from .common cimport Lines, scalar, view
+from .common cimport Lines, scalar, sparse_dot, view
 
 cdef enum:
     LANES = 4  # columns whose sums stay in registers
@@ -26,7 +26,7 @@ def multiply(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar[:, ::1]
     with nogil:
         if width == 1:  # The usual widths get loops of their own, in which they are constants.
             for k in range(rows.shape[0]):
-                dot(&a, rows[k], &x[0, 0], 1, 1, &out[k, 0])
+                out[k, 0] = sparse_dot(&a, rows[k], &x[0, 0])
         elif width == LANES:
             for k in range(rows.shape[0]):
                 dot(&a, rows[k], &x[0, 0], LANES, LANES, &out[k, 0])

@@ -11,7 +11,7 @@ cdef struct Dense:
     int summed       # only so many columns may hold pivots
     double share[2]  # the least that a pivot has of the largest entry in its row, and its column
     double floor
-    bint ordered     # each column is a pivot unless it depends on those before it
+    int ordered       # the columns before this take their turns in order
     bint keep        # L and U are stored as LAPACK does
 
 

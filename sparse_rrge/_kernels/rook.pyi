@@ -7,6 +7,6 @@ def eliminate(
     row_share: float,
     column_share: float,
     floor: float,
-    ordered: bool,
+    ordered: int,
     keep: bool,
 ) -> tuple[ndarray, ndarray, int]: ...

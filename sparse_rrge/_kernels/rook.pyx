@@ -77,7 +77,7 @@ cdef int search(Dense* a, Panel* p, int* column, scalar* f) noexcept nogil:
             break
         i = best
         best = look(a, p, 1, i, a.summed, f)
-        if a.ordered or best < 0:
+        if a.name[1][j] < a.ordered or best < 0:
             break
         top = magnitude(y[best]) * columns[best].inverse
         other = largest(columns, y, a.summed, a.size[1])
@@ -200,7 +200,7 @@ cdef int eliminate_array(Dense* a, scalar* f) except -1 nogil:
 
 
 def eliminate(scalar[::1, :] f, row_weights, column_weights, double row_share, double column_share,
-              double floor, bint ordered, bint keep):
+              double floor, int ordered, bint keep):
     """Overwrite f and the weights. Return the orders of the rows and columns, and the pivots."""
     rows, columns = np.arange(f.shape[0], dtype=np.intc), np.arange(f.shape[1], dtype=np.intc)
     cdef Dense a

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common cimport Lines, any_nonzero, axpy, magnitude, scalar, view
+from .common cimport Lines, any_nonzero, axpy, magnitude, scalar, sparse_dot, view
 
 cdef enum:
     LANES = 4
@@ -137,7 +137,9 @@ cdef inline void sweep(const Lines* t, scalar* x, Py_ssize_t width, bint lower,
             continue
         for c in range(width):
             own[c] = x[j * width + c]
-        if transposed:
+        if transposed and width == 1:
+            x[j] = own[0] - sparse_dot(t, j, x)
+        elif transposed:
             for p in range(t.start[j], t.start[j + 1]):
                 a, other = value[p], x + t.index[p] * width
                 for c in range(width):

@@ -12,6 +12,7 @@ from sparse_rrge._core.eliminate import (
     NO_PIVOTS,
     STABLE,
     STRICT,
+    Elimination,
     Pivots,
     Rule,
     eliminate,
@@ -20,6 +21,7 @@ from sparse_rrge._core.eliminate import (
 )
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement
+from sparse_rrge._kernels.hypersparse import pattern_work
 
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
 PRINCIPAL_SHARE = 0.99
@@ -28,6 +30,9 @@ LEAST_DENSE = 32
 # An order is kept after exchanges if its factors took this much work for each entry of A, and if
 # their terms grow by no more than this factor.
 FILLED, GROWTH = 200.0, 100.0
+# With this many cancelled entries an order is checked. It stays if splu will need no more than this
+# many multiplications for each entry of the nucleus.
+LEAST_CANCELLED, PATTERN_WORK = 200, 600.0
 # The floors of the eliminations that try to mend a singular A11.
 MENDING_FLOORS = EPS * 1e3 ** np.arange(4)
 
@@ -40,6 +45,8 @@ def factorize(matrix: Matrix, pivots: Pivots, context: Context, symmetric: bool 
         return Basis(matrix, pivots.rows, pivots.cols[lu.row_order], lu, context)
     if pivots.leading < len(pivots.rows) - pivots.dense and not symmetric:
         pivots = _with_singletons_first(matrix, pivots)
+        if pivots.cancelled > LEAST_CANCELLED:
+            pivots = _for_the_pattern(matrix, pivots, context)
     if pivots.dense < LEAST_DENSE and pivots.leading + pivots.dense < len(pivots.rows):
         pivots = pivots._replace(dense=0)
     factors = SpluFactors(matrix.by_columns, pivots, symmetric)
@@ -159,11 +166,28 @@ def pivots_within(
 
 def _with_singletons_first(matrix: SparseMatrix, pivots: Pivots) -> Pivots:
     """Without the lines outside A11, many more pivots cause no fill."""
-    rows, cols, leading, dense = pivots
+    rows, cols, leading, dense, cancelled = pivots
     size = len(rows) - leading
     nucleus = SparseMatrix.of(matrix.by_columns.submatrix(rows[leading:], cols[leading:]))
     found = singletons(nucleus, 0.0, ANY, diagonal=True).pivots.rows
     order = np.concatenate([found, complement(found, size)])
     rows, cols = (np.concatenate([x[:leading], x[leading:][order]]) for x in (rows, cols))
     dense -= int(np.count_nonzero(found >= size - dense))
-    return Pivots(rows, cols, leading + len(found), dense)
+    return Pivots(rows, cols, leading + len(found), dense, cancelled)
+
+
+def _for_the_pattern(matrix: SparseMatrix, pivots: Pivots, context: Context) -> Pivots:
+    """splu stores the entries that cancel. An order that counts on them can fill without bound."""
+    rows, cols, leading, dense, _ = pivots
+    nucleus = matrix.by_columns.submatrix(rows[leading:], cols[leading:])
+    count, little = len(rows) - leading - dense, PATTERN_WORK * nucleus.nnz
+    if pattern_work(nucleus, count, little) < little:
+        return pivots
+    peeled = singletons(SparseMatrix.of(nucleus), 0.0, STABLE._replace(cancels=False))
+    other = Elimination(peeled, context)
+    if pattern_work(nucleus, count, 2 * other.work) < 2 * other.work:
+        return pivots
+    found = other.finish().within(rows[leading:], cols[leading:])
+    if len(found.rows) < len(rows) - leading:
+        return pivots
+    return Pivots(rows[:leading], cols[:leading], leading).then(found)

@@ -1,6 +1,5 @@
 """From a matrix to pivots. Nothing here knows of a basis."""
 
-from sparse_rrge._core.eliminate import sample
 from sparse_rrge._core.eliminate.elimination import Elimination, eliminate, eliminate_in_order
 from sparse_rrge._core.eliminate.ground import grounded
 from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
@@ -24,7 +23,6 @@ __all__ = [
     "eliminate_dense",
     "eliminate_in_order",
     "grounded",
-    "sample",
     "set_aside",
     "singletons",
 ]

@@ -1,10 +1,11 @@
 """The general guess: singletons, then Markowitz's rule while it is the cheaper, then fronts."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
 from sparse_rrge._core.eliminate.remainder import Remainder, by_fronts, by_markowitz
@@ -95,18 +96,18 @@ def eliminate(matrix: SparseMatrix, floor: float, rule: Rule, context: Context) 
 
 
 def eliminate_in_order(
-    by_columns: Compressed, floor: float, rule: Rule, work: float
+    by_columns: Compressed, count: int, floor: float, rule: Rule, work: float
 ) -> Pivots | None:
-    """Each column is a pivot unless it depends on those before it. None if that takes more `work`.
+    """Each of the first `count` columns is a pivot unless it depends on those before it.
 
-    Overwrites its argument.
+    None if that takes more `work`. Overwrites its argument.
     """
     m, n = by_columns.shape
     if by_columns.nnz == 0:
         return NO_PIVOTS
     weights = (new_weights(np.ones(size), rule.slack) for size in (n, m))
     whole = Remainder(by_columns, names(n), names(m), *weights)
-    pivots, rest = by_markowitz(whole, floor, rule.T, work / UPDATE_WORK, ordered=True)
+    pivots, rest = by_markowitz(whole, floor, rule.T, work / UPDATE_WORK, count)
     return pivots.T if rest is None else None
 
 

@@ -15,6 +15,7 @@ class Pivots(NamedTuple):
     cols: np.ndarray
     leading: int = 0
     dense: int = 0
+    cancelled: int = 0  # entries that the elimination dropped, and a factorization would not
 
     @property
     def T(self) -> "Pivots":
@@ -34,6 +35,7 @@ class Pivots(NamedTuple):
             np.concatenate([part.cols for part in parts]),
             first.leading + (second.leading if first.leading == len(first.rows) else 0),
             parts[-1].dense,
+            sum(part.cancelled for part in parts),
         )
 
 

@@ -43,13 +43,14 @@ class Remainder(NamedTuple):
 
 
 def by_markowitz(
-    rest: Remainder, floor: float, rule: Rule, budget: float, ordered: bool = False
+    rest: Remainder, floor: float, rule: Rule, budget: float, ordered: int = 0
 ) -> tuple[Pivots, Remainder | None]:
     """Pivots, with a dense finish; and what is left, if the updates have read `budget` entries.
 
-    If `ordered`, each row is a pivot unless it depends on those before it. Overwrites `rest`.
+    Each of the first `ordered` rows is a pivot unless it depends on those before it. Overwrites
+    `rest`.
     """
-    rows, cols, work, left_rows, left_cols, arrays = markowitz.markowitz(
+    rows, cols, work, cancelled, left_rows, left_cols, arrays = markowitz.markowitz(
         *rest.by_rows[:3],
         len(rest.cols),
         *rest[3:],
@@ -57,11 +58,12 @@ def by_markowitz(
         rule.column,
         floor,
         ordered,
+        rule.cancels,
         DENSE_GAIN,
         DENSE_CELLS,
         budget,
     )
-    pivots = Pivots(rest.rows[rows], rest.cols[cols])
+    pivots = Pivots(rest.rows[rows], rest.cols[cols], cancelled=cancelled)
     if len(left_rows) == 0:
         return pivots, None
     rest = rest.part(Compressed(*arrays, (len(left_cols), len(left_rows))), left_rows, left_cols)
@@ -69,6 +71,7 @@ def by_markowitz(
     if work + cells * min(rest.by_rows.shape) / 3 / DENSE_GAIN > budget:
         return pivots, rest
     weights = rest.column_weights, rest.row_weights
+    ordered = int(np.searchsorted(left_rows, ordered))
     dense = _by_rook(rest.by_rows.to_dense(), weights, floor, rule.T, ordered).T
     return pivots.then(dense.within(rest.rows, rest.cols)), None
 
@@ -88,7 +91,7 @@ def eliminate_dense(array: np.ndarray, floor: float, rule: Rule, keep: bool = Fa
     With `keep` it holds their L and U afterwards, and then the Schur complement.
     """
     weights = (new_weights(np.ones(size), rule.slack) for size in array.shape)
-    return _by_rook(array, (next(weights), next(weights)), floor, rule, False, keep)
+    return _by_rook(array, (next(weights), next(weights)), floor, rule, 0, keep)
 
 
 def _by_rook(
@@ -96,7 +99,7 @@ def _by_rook(
     weights: tuple[np.ndarray, np.ndarray],
     floor: float,
     rule: Rule,
-    ordered: bool,
+    ordered: int,
     keep: bool = False,
 ) -> Pivots:
     if array.size == 0:

@@ -26,10 +26,11 @@ class Rule(NamedTuple):
     slack: float
     growth: float
     bounded: tuple[bool, bool]
+    cancels: bool = True  # whether the order may count on entries that cancel
 
     @property
     def T(self) -> "Rule":
-        return Rule(self.column, self.row, self.slack, self.growth, self.bounded[::-1])
+        return self._replace(row=self.column, column=self.row, bounded=self.bounded[::-1])
 
     @property
     def singleton_shares(self) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """What norms and counts say about σ_r and σ_r+1."""
 
-from sparse_rrge._core.evidence.counting import count
+from sparse_rrge._core.evidence.counting import count, is_small
 from sparse_rrge._core.evidence.evidence import DOUBT, HOPELESS, Evidence
 from sparse_rrge._core.evidence.gap import estimate_gap, smallest_kept
 from sparse_rrge._core.evidence.spectrum import schur_between, smallest_singular_values
@@ -11,6 +11,7 @@ __all__ = [
     "Evidence",
     "count",
     "estimate_gap",
+    "is_small",
     "schur_between",
     "smallest_kept",
     "smallest_singular_values",

@@ -19,6 +19,7 @@ from sparse_rrge._core.matrix import (
     Fronts,
     Matrix,
     SparseMatrix,
+    Tolerance,
     Triangle,
     analyse,
     crowding,
@@ -31,7 +32,7 @@ SMALL = {SparseMatrix: 2**24, DenseMatrix: 2**30}
 # τ as a share of the tolerance. A count fails if a singular value is within rounding errors of τ.
 SHARES = (1.0, 1.01, 0.96, 1.15, 0.75)
 # So many steps of Lanczos's method find the singular values that are within this factor of τ.
-STEPS, NEAR = 30, 4.0
+STEPS, NEAR = 14, 3.0
 
 
 class Count(NamedTuple):
@@ -47,7 +48,7 @@ def is_small(matrix: Matrix) -> bool:
     return m * n * min(m, n) <= SMALL[type(matrix)]
 
 
-def count(basis: Basis, tol: float, budget: float = math.inf) -> Count | None:
+def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count | None:
     """None if it would take more work than `budget` or too much memory, or if it fails its check.
 
     The basis lends only its matrix and its probes.
@@ -55,7 +56,7 @@ def count(basis: Basis, tol: float, budget: float = math.inf) -> Count | None:
     m, n = basis.matrix.shape
     if is_small(basis.matrix):
         values = scipy.linalg.svdvals(basis.matrix.submatrix(names(m), names(n)), False, False)
-        rank = int(np.count_nonzero(values > tol))
+        rank = int(np.count_nonzero(values > tolerance.given(values.max(initial=0))))
         return Count(rank, *np.r_[math.inf, values, 0.0][rank : rank + 2].tolist())
     matrix = basis.matrix.sparse()
     if crowding(matrix.by_columns) < crowding(matrix.by_rows):
@@ -65,7 +66,7 @@ def count(basis: Basis, tol: float, budget: float = math.inf) -> Count | None:
     fronts = analyse(SparseMatrix.of(matrix.by_rows.beside(identity)).T, budget)
     for share in SHARES if fronts else ():
         basis.context.begin("counting singular values")
-        if fronts and (counted := _count_at(share * tol, matrix, fronts, basis)):
+        if fronts and (counted := _count_at(share * tolerance.value, matrix, fronts, basis)):
             return counted
     return None
 

@@ -4,8 +4,8 @@ With k the size of A11, interlacing gives ﾏダk 竕･ ﾏダmin(A11) and ﾏダk+1 竕､ 窶
 """
 
 import math
-from functools import cached_property
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import HARMLESS_RESIDUAL, Basis, Block, SchurNorm, sound
 from sparse_rrge._core.evidence.counting import is_small
 from sparse_rrge._core.evidence.spectrum import schur_between
@@ -21,6 +21,8 @@ PROJECTION_ITERATIONS = 300
 QUICK_STEPS = 5
 # No rows outside A11 make up for a ﾏダmin(A11) this far under the tolerance.
 HOPELESS = 1e4
+# A first solve that magnifies its probes to this share of 1 / tol suggests that there is no gap.
+NEAR = 1e-2
 
 
 class Evidence:
@@ -39,6 +41,16 @@ class Evidence:
     def schur(self) -> SchurNorm:
         return SchurNorm(self.basis)
 
+    @property
+    def is_singular(self) -> bool:
+        """Whether ﾏダmin(A11) is far under the tolerance."""
+        return self.inverse.lower * self.tolerance.low > HOPELESS
+
+    @property
+    def is_near(self) -> bool:
+        """Whether it is within sight of the tolerance, on either side."""
+        return self.inverse.lower * self.tolerance.high > NEAR and not self.is_singular
+
     @cached_property
     def reaches(self) -> bool:
         """Whether ﾏダk is clearly above the tolerance: by A11, or by the whole of a tall A."""
@@ -46,14 +58,14 @@ class Evidence:
         if self.least_above(DOUBT * tolerance.high) or self.least_above(DOUBT * tolerance.value):
             return True
         side = tall_side(self.basis)
-        if side is None or self.inverse.lower * tolerance.low > HOPELESS or is_small(side.matrix):
+        if side is None or self.is_singular or is_small(side.matrix):
             return False
         return columns_exceed(side, DOUBT * tolerance.value)
 
     def has_no_gap(self) -> bool:
         """Whether A11 and S are both on the wrong side of the tolerance, though not by far."""
         tolerance = self.tolerance
-        if self.reaches or self.inverse.lower * tolerance.low > HOPELESS:
+        if self.reaches or self.is_singular:
             return False
         return tolerance.value < self.schur.estimate(2) < tolerance.gross
 

@@ -1,28 +1,27 @@
-"""σ_k of a tall matrix, from all of its rows.
+"""σ_k of a tall matrix, from all of its rows. For a regression it is far above σ_min(A11).
 
-With B = A[:, cols], interlacing gives σ_k ≥ σ_min(B) ≥ σ_min(A11), and for a regression design the
-first is thousands of times the second. Better still is B = [A; Nᴴ], where the n − k columns of N
-are near the null space: without those rows, only n − k singular values can be lost.
+With columns of unit length such a matrix is well conditioned, and conjugate gradients converge
+quickly. But they shorten the part of a residual along an eigenvalue λ only by the factor p(λ) of a
+known polynomial. So if Gaussian right-hand sides all but vanish, no eigenvalue has a p(λ) near 1.
 
-σ_min(B) exceeds τ if BᴴB − τ²I is positive definite, in whatever units. With columns of unit length
-it is well conditioned too, and conjugate gradients converge quickly. While they meet only positive
-curvature, they cannot shorten the part of a residual that lies along a negative eigenvalue. So if
-Gaussian right-hand sides all but vanish, there is none.
+A small null space is taken out by rows under A, which can add only that many singular values. Then
+τ² is taken from the diagonal, and p(λ) ≥ 1 for every singular value under τ, in whatever units.
+A large one is avoided by right-hand sides from the row space. Then p is known from its slope at 0.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, gaussian, margin
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, Operator, gaussian, margin
 from sparse_rrge._core.matrix import EPS, SparseMatrix, matmul, norm
 from sparse_rrge._core.solve import Gradients, ScaledColumns, orthonormal
 
 # A matrix is tall if it has this many rows outside A11 for each inside.
 TALL = 0.5
 # A sample of this many rows for each column, and then ten times as many, is tried before all rows.
-SAMPLED_ROWS = 20
-# A B that needs more iterations does not suit this method.
+SAMPLED_ROWS = 12
+# A matrix that needs more iterations does not suit this method.
 ITERATIONS = 300
 
 
@@ -34,17 +33,16 @@ def tall_side(basis: Basis) -> Basis | None:
 
 
 def columns_exceed(basis: Basis, limit: float) -> bool:
-    """Whether σ_min(B) can be shown to exceed `limit`."""
+    """Whether σ_k can be shown to exceed `limit`."""
     cells = basis.matrix.shape[1] * len(basis.other_cols)
     null = basis.null_basis() if cells <= basis.matrix.sparse().nnz else None
     for rows in _samples(basis):
-        B = ScaledColumns(rows.columns(basis.cols) if null is None else rows)
-        # The first N suits the iteration best. The second loses nothing of σ_k.
-        for border in (
-            (null / B.scale, null * B.scale) if null is not None and null.size else [None]
-        ):
-            if (shown := _exceeds(B, border, limit, basis)) is not False:
-                break
+        B = ScaledColumns(rows)
+        if null is None:
+            shown = _within_the_row_space(B, rows, limit, basis)
+        # The first border suits the iteration best. The second loses nothing of σ_k.
+        elif (shown := _bordered(B, null / B.scale, limit, basis)) is False and null.size:
+            shown = _bordered(B, null * B.scale, limit, basis)
         if shown:
             return True
     return False
@@ -52,37 +50,56 @@ def columns_exceed(basis: Basis, limit: float) -> bool:
 
 def _samples(basis: Basis) -> Iterator[SparseMatrix]:
     matrix, step = basis.matrix.sparse(), len(basis.other_rows) // (SAMPLED_ROWS * basis.size)
-    while step > 3:
+    while step > 1:
         yield matrix.T.columns(np.concatenate([basis.rows, basis.other_rows[::step]])).T
         step //= 10
     yield matrix
 
 
-def _exceeds(B: ScaledColumns, N: np.ndarray | None, limit: float, basis: Basis) -> bool | None:
-    """With the rows Nᴴ under B. None if the iteration shows nothing."""
-    shift, m = (limit * B.scale) ** 2, B.by_rows.shape[1]
-    apply, adjoint = B.apply, B.adjoint
-    if N is not None:
-        border = orthonormal(N)
+def _bordered(B: ScaledColumns, N: np.ndarray, limit: float, basis: Basis) -> bool | None:
+    """With the rows Nᴴ under B. False if a singular value is under the limit, None if in doubt."""
+    border, shift, m = orthonormal(N), (limit * B.scale) ** 2, B.by_rows.shape[1]
 
-        def apply(z: np.ndarray) -> np.ndarray:
-            return np.concatenate([B.apply(z), matmul(border.T, z.conj()).conj()])
+    def apply(z: np.ndarray) -> np.ndarray:
+        return np.concatenate([B.apply(z), matmul(border.T, z.conj()).conj()])
 
-        def adjoint(y: np.ndarray) -> np.ndarray:
-            return B.adjoint(y[:m]) + matmul(border, y[m:])
+    def adjoint(y: np.ndarray) -> np.ndarray:
+        return B.adjoint(y[:m]) + matmul(border, y[m:])
 
     g = gaussian(len(shift), NORM_PROBES, basis)
-    least = 1 / margin(NORM_PROBES, 1, g.dtype, basis.context)
     gradients = Gradients(apply, adjoint, g, shift[:, 0])
+    return _vanishes(gradients, np.inf, basis, lambda z: g - adjoint(apply(z)) + shift * z)
+
+
+def _within_the_row_space(
+    B: ScaledColumns, rows: SparseMatrix, limit: float, basis: Basis
+) -> bool | None:
+    """σ_k is at least that of B times the length of the shortest column."""
+    w = gaussian(basis.size, NORM_PROBES, basis) / B.scale[basis.cols]
+    g = basis.spread(basis.cols, w)
+    g[basis.other_cols] = basis.T.product(Block.ROWS, w).conj()
+    g *= B.scale
+    slope = 0.5 / (limit * B.scale[rows.by_columns.lengths > 0].max()) ** 2
+    gradients = Gradients(B.apply, B.adjoint, g)
+    return _vanishes(gradients, slope, basis, lambda z: g - B.adjoint(B.apply(z)))
+
+
+def _vanishes(gradients: Gradients, slope: float, basis: Basis, residual: Operator) -> bool | None:
+    """Whether the residuals do, with −p′(0) ≤ `slope`. False at a negative curvature."""
+    least = 0.5 / margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context)
     first = shortest = gradients.squares.sum()
+    slopes, directions = np.zeros(NORM_PROBES), np.ones(NORM_PROBES)  # the polynomials at 0
     for done in range(ITERATIONS):
+        before, gradients.gains[:] = gradients.squares.copy(), 0
         if not gradients.step():
             return False
-        if not EPS * norm(z := gradients.z) < least:
+        slopes += np.nan_to_num(gradients.gains / before) * directions
+        directions = 1 + np.nan_to_num(gradients.squares / before) * directions
+        if not (slopes.max() <= slope and EPS * norm(gradients.z) < least):
             break
         shortest = min(shortest, gradients.squares.sum())
         if shortest <= least * least / 4:
-            return norm(g - adjoint(apply(z)) + shift * z) <= least or None
+            return norm(residual(gradients.z)) <= least or None
         if done > 10 and shortest > first * (least * least / first) ** ((done / ITERATIONS) ** 2):
             break  # too slow, even for an iteration that gathers pace
     return None

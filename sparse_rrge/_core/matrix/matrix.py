@@ -1,11 +1,11 @@
 """The matrix, sparse or dense, behind the few products that the method needs."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, names
 from sparse_rrge._kernels import products

@@ -1,10 +1,10 @@
 """The tolerance. Bounds on σ₁ settle most ranks, so σ₁ itself is estimated only when needed."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.matrix.lanczos import largest_singular_value
 from sparse_rrge._core.matrix.matrix import Matrix
 
@@ -35,6 +35,10 @@ class Tolerance:
         if self.low == self.high:
             return self.low
         return self._at(largest_singular_value(self.matrix))
+
+    def given(self, sigma: float) -> float:
+        """The value, which from now on follows this σ₁ unless it is fixed already."""
+        return float(vars(self).setdefault("value", self._at(sigma)))
 
     def _at(self, sigma: float) -> float:
         return in_range(max(self.absolute, self.relative * sigma))

@@ -18,7 +18,7 @@ LIMITS = (1e3, 8.0)
 
 def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
     """At a `narrow` gap no submatrix need be far from the tolerance, and less is tried."""
-    evidence = resize(evidence, rank)
+    evidence = resize(evidence, rank, LIMITS[0])
     for limit in LIMITS[:1] if narrow else LIMITS:
         if is_nonsingular(evidence) and (narrow or has_small_schur(evidence)):
             break

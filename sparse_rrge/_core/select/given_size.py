@@ -13,16 +13,16 @@ ROUND_RANGE = 3.0
 SETBACKS = 8
 
 
-def resize(evidence: Evidence, size: int) -> Evidence:
+def resize(evidence: Evidence, size: int, spread: float = ROUND_RANGE) -> Evidence:
     """A sound basis of this size."""
     for _ in range(SETBACKS):
         if evidence.basis.size == size:
             return evidence
-        evidence = evidence.after(approach(evidence.basis, size, 0.0))
+        evidence = evidence.after(approach(evidence.basis, size, 0.0, spread))
     raise NumericalError(f"no nonsingular submatrix of size {size} was found")
 
 
-def approach(basis: Basis, size: int, floor: float) -> Basis:
+def approach(basis: Basis, size: int, floor: float, spread: float = ROUND_RANGE) -> Basis:
     """As near to `size` as entries of S above `floor` allow."""
     nearest, setbacks = abs(basis.size - size), 0
     while basis.size != size and setbacks < SETBACKS:
@@ -31,7 +31,7 @@ def approach(basis: Basis, size: int, floor: float) -> Basis:
         top = float(np.abs(basis.columns(block, suspects)).max())
         if block is Block.SCHUR and not top > floor:
             break
-        goal = Goal({block: top / ROUND_RANGE}, exact=setbacks > 0, most=abs(basis.size - size))
+        goal = Goal({block: top / spread}, exact=setbacks > 0, most=abs(basis.size - size))
         basis = price(basis, block, goal).basis
         distance = abs(basis.size - size)
         nearest, setbacks = min(nearest, distance), 0 if distance < nearest else setbacks + 1

@@ -1,5 +1,8 @@
 """Columns in an order of preference: each is kept unless it depends on those kept before it."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 
 from sparse_rrge._core.basis import (
@@ -22,6 +25,8 @@ from sparse_rrge._kernels.ordered import admit
 BATCH = 64
 # So few exchanges cost less than any elimination.
 FEW = 4
+# The budget grows by this factor at each turn.
+GROWTH = 3.0
 # The distances, in tolerances, that a column must add for its first turn, in one try after another.
 DEMANDS = (1.0, 1e4, 1e8)
 # The kept columns are nearly dependent if their least singular value is under the first share of
@@ -31,6 +36,10 @@ NEARLY_DEPENDENT, FORCED = 1e-7, 1e-3
 UNDER_SMALLEST = 100.0
 # A tolerance under this only stands for rounding errors, and a bound on it serves as well.
 NEGLIGIBLE = 1e-9
+
+
+class OverBudget(Exception):
+    """An elimination in order would fill in too much."""
 
 
 def dependence_tolerance(evidence: Evidence) -> float:
@@ -53,60 +62,74 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> tuple[Basis, bo
         basis.other_cols
     ):
         return basis, False
-    return _by_elimination(basis, order, tol) or (_by_exchanges(basis, order, tol), False)
+    outside = np.ones(basis.matrix.shape[1], bool)
+    outside[basis.cols] = False
+    entering = int(np.count_nonzero(outside[order]))
+    outside[order] = True
+    whole, exchanges = np.concatenate([order, where(~outside)]), _by_exchanges(basis, order, tol)
+    # Neither way shows its cost beforehand, so they take turns with a growing budget.
+    budget = entering * (basis.factors.work + basis.size) + 2 * basis.cost
+    while True:
+        if entering > FEW:
+            with suppress(OverBudget):
+                if eliminated := _by_elimination(basis, whole, tol, GROWTH * budget):
+                    return eliminated
+                entering = 0
+        for outcome in exchanges:
+            if isinstance(outcome, Basis):
+                return outcome, False
+            if outcome > budget / GROWTH:
+                break
+        budget, entering = GROWTH * budget, entering and FEW + 1
 
 
-def _by_exchanges(basis: Basis, order: np.ndarray, tol: float) -> Basis:
+def _by_exchanges(basis: Basis, order: np.ndarray, tol: float) -> Iterator[float | Basis]:
+    """The work so far, after each batch, and at last the basis."""
     size, kept = basis.size, np.zeros(basis.matrix.shape[1], np.uint8)
     if isinstance(basis.matrix, DenseMatrix):
         basis = factorize_any(basis.matrix.sparse(), basis.rows, basis.cols, basis.context)
     place = np.full(len(kept), len(order), np.intc)
     place[order] = names(len(order))
-    exchanger, state, wanted = Exchanger(basis), None, size
+    exchanger, state, wanted, work = Exchanger(basis), None, size, 0.0
     while len(order) and wanted and exchanger.basis.size == size:
         if exchanger.state is not state:
-            state, probes = exchanger.state, _probes_by_slot(exchanger)
+            state, probes, least = exchanger.state, _probes_by_slot(exchanger), 1.0
         side = int(exchanger.basis.transposed)
-        judged, pivots, stale, wanted = admit(
-            state, side, order, place, kept, wanted, probes, tol, BATCH
+        judged, pivots, stale, wanted, least = admit(
+            state, side, order, place, kept, wanted, probes, tol, BATCH, least
         )
         order = order[judged:]
         exchanger.record(pivots, judged, stale)
+        work += judged * basis.factors.work + (exchanger.state is not state) * basis.cost
+        yield work
     basis = exchanger.finish()
     if basis.size != size or np.count_nonzero(kept[basis.cols]) != np.count_nonzero(kept):
         raise NumericalError("the preferred order leads to a basis that is singular in rounding")
-    return basis
+    yield basis
 
 
-def _by_elimination(basis: Basis, order: np.ndarray, tol: float) -> tuple[Basis, bool] | None:
-    """The basis, and whether the order had to yield. None if exchanges would cost less.
+def _by_elimination(
+    basis: Basis, order: np.ndarray, tol: float, budget: float
+) -> tuple[Basis, bool] | None:
+    """The basis, and whether the order had to yield. None if rounding leaves it short of pivots.
 
-    The first columns can be so nearly dependent that none can follow them. Then those that add the
-    least distance wait until the others have had their turn.
+    The first columns can be so nearly dependent that none can follow them in turn. The rest are
+    then chosen freely. If even that fails, the first must each add more distance.
     """
-    matrix, outside = basis.matrix.sparse(), np.ones(basis.matrix.shape[1], bool)
-    outside[basis.cols] = False
-    entering = np.count_nonzero(outside[order])
-    if entering <= FEW:
-        return None
-    work = entering * (basis.factors.work + basis.size) + 2 * basis.cost
-    outside[order] = True
-    order = np.concatenate([order, where(~outside)])
 
-    def eliminated(order: np.ndarray, floor: float) -> Pivots | None:
-        found = eliminate_in_order(
-            matrix.by_columns.submatrix(basis.rows, order), floor, FIRM, work
-        )
-        return found and found.within(basis.rows, order)
+    def eliminated(order: np.ndarray, count: int, floor: float) -> Pivots:
+        columns = basis.matrix.sparse().by_columns.submatrix(basis.rows, order)
+        if (found := eliminate_in_order(columns, count, floor, FIRM, budget)) is None:
+            raise OverBudget
+        return found.within(basis.rows, order)
 
-    least = min(tol, 1 / max(InverseNorm(basis).estimate(3), LEAST) / UNDER_SMALLEST)
     for demand in DEMANDS:
-        if (pivots := eliminated(order, demand * tol)) is None:
-            return None
-        if short := len(pivots.cols) < basis.size and least < demand * tol:
+        pivots = eliminated(order, len(order), demand * tol)
+        if short := len(pivots.cols) < basis.size:
             waiting = np.isin(order, pivots.cols, invert=True)
-            pivots = eliminated(order[np.argsort(waiting, kind="stable")], least)
-        if pivots is not None and len(pivots.cols) == basis.size:
+            least = min(tol, 1 / InverseNorm(basis).estimate(3)) / UNDER_SMALLEST**2
+            pivots = eliminated(order[np.argsort(waiting, kind="stable")], len(pivots.cols), least)
+        if len(pivots.cols) == basis.size:
             try:
                 return factorize(basis.matrix, pivots, basis.context), short or demand > 1
             except Singular:
@@ -117,7 +140,10 @@ def _by_elimination(basis: Basis, order: np.ndarray, tol: float) -> tuple[Basis,
 def is_nearly_dependent(preferred: Basis, free: Basis, tolerance: Tolerance) -> bool:
     """Whether the order has forced columns that are much nearer to dependence than need be."""
     least = max(NEARLY_DEPENDENT * preferred.matrix.sizes.low, 2 * tolerance.high)
-    if InverseNorm(preferred).estimate(3) * least < 1:
+    inverse = InverseNorm(preferred).estimate(3)
+    if inverse * least < 1:
+        return False
+    if 4 * inverse * tolerance.high < 1 and FORCED * inverse < InverseNorm(free).estimate(3):
         return False
     smallest = _least_singular_value(preferred)
     return smallest < least and (

@@ -9,6 +9,7 @@ from sparse_rrge._core.solve.projection import (
     orthonormal,
     orthonormal_null_basis,
 )
+from sparse_rrge._core.solve.refit import refit
 
 __all__ = [
     "Coefficients",
@@ -19,5 +20,6 @@ __all__ = [
     "least_squares",
     "orthonormal",
     "orthonormal_null_basis",
+    "refit",
     "require_room",
 ]

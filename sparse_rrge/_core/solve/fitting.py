@@ -11,6 +11,8 @@ from sparse_rrge._core.solve.projection import Projector
 ACCURACY = 1e-14
 # A correction needs no better accuracy than this, and is followed by at most so many more.
 CORRECTION_ACCURACY, CORRECTIONS = 1e-4, 6
+# A vector is projected again if it has become this many times shorter.
+SHRUNK = 100.0
 
 
 def least_squares(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -32,7 +34,9 @@ def least_squares(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray,
         # Each correction gains about as much as the one before.
         if not ((share * share > EPS * np.minimum(last, 1)) & (share < last / 4)).any():
             break
-        left.accuracy = min(CORRECTION_ACCURACY, ACCURACY / _ratio(residual, b).max(initial=EPS))
+        left.accuracy = min(
+            CORRECTION_ACCURACY, SHRUNK * ACCURACY / _ratio(residual, b).max(initial=EPS)
+        )
         last = share
     return x, residual
 
@@ -46,7 +50,10 @@ def _solve(
     share = min(1.0, _ratio(x, before).max(initial=0))
     if right is not None and len(basis.other_cols) and share > ACCURACY:
         right.accuracy = ACCURACY / share
-        x = np.ascontiguousarray(right.range_part(x))
+        x, basic = np.ascontiguousarray(right.range_part(x)), x
+        if share == 1 and _ratio(basic, x).max() > SHRUNK:
+            right.accuracy = SHRUNK * ACCURACY
+            x = np.ascontiguousarray(right.range_part(x))  # its error followed the longer vector
         x[basis.cols] += basis.ftran(b - basis.matrix.multiply(basis.rows, x))
     return x
 

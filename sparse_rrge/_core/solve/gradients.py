@@ -20,7 +20,7 @@ class Gradients:
     def __init__(
         self, apply: Operator, adjoint: Operator, g: np.ndarray, shift: np.ndarray | None = None
     ) -> None:
-        self._apply, self._adjoint = apply, adjoint
+        self._apply, self._adjoint, self.least = apply, adjoint, NEGLIGIBLE
         self._shift = np.empty(0) if shift is None else shift
         self.z, self.gradient, self._direction = np.zeros(g.shape, g.dtype), g.copy(), g.copy()
         self.squares, self.gains = column_squares(g).copy(), np.zeros(g.shape[1])
@@ -29,7 +29,7 @@ class Gradients:
         """Returns whether each column has met a positive curvature."""
         image = self._apply(self._direction)
         state = self.z, self.gradient, self._direction, self.squares, self.gains
-        return advance(image, self._adjoint(image), self._shift, *state, NEGLIGIBLE)
+        return advance(image, self._adjoint(image), self._shift, *state, self.least)
 
 
 class ScaledColumns:

@@ -21,6 +21,8 @@ TURN, TRAILING_TURN = 5, 8
 # The scaled iteration has rounding errors of eps times the length of its coefficients. It leaves
 # the race once they pass both the accuracy that is asked for and this.
 SCALED_ERROR = 1e-11
+# A gradient that has fallen to this share is rounding noise.
+NOISE = 4 * EPS
 
 
 class ByBasis:
@@ -55,23 +57,33 @@ class ByBasis:
 
 
 class ByScaling:
-    """The combination of the rows of A11, whole and scaled, that comes nearest to x.
+    """The combination of whole, scaled rows that comes nearest to x. Those of A11 are the first.
 
-    What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error.
+    What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error. With
+    `stable` it also ends once the gradient is rounding noise, as LSQR does.
     """
 
     def __init__(
-        self, basis: Basis, rows: ScaledColumns, x: np.ndarray, start: np.ndarray, accuracy: float
+        self,
+        basis: Basis,
+        rows: ScaledColumns,
+        x: np.ndarray,
+        start: np.ndarray,
+        accuracy: float,
+        stable: bool,
     ) -> None:
         self._basis, self._rows, self._matched = basis, rows, x - start
         self._longest = max(accuracy, SCALED_ERROR) / EPS
         self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(start.conj()))
+        self._noise = stable * NOISE**2 * np.maximum(column_squares(start), self.gradients.squares)
+        self.gradients.least = max(self.gradients.least, self._noise.min())
 
     def errors(self) -> np.ndarray:
         if not column_squares(self.gradients.z).max() <= self._longest**2:
             return np.array([math.nan])
-        products = (self.gradients.gradient / self._rows.scale).conj()
-        return np.sqrt(column_squares(self._basis.product(Block.INVERSE, products)))
+        products = (self.gradients.gradient / self._rows.scale)[: self._basis.size].conj()
+        errors = np.sqrt(column_squares(self._basis.product(Block.INVERSE, products)))
+        return np.where(self.gradients.squares <= self._noise, 0.0, errors)
 
     def range_part(self) -> np.ndarray:
         return self._matched + self._rows.apply(self.gradients.z).conj()

@@ -4,15 +4,16 @@ The columns of N = [−Y; I] span that null space, and no singular value of N is
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
-from sparse_rrge._core.basis import Basis, Block
+from sparse_rrge._cached import cached_property
+from sparse_rrge._core.basis import Basis, Block, SchurNorm
 from sparse_rrge._core.matrix import (
     DENSE_SPEED,
+    EPS,
     Fronts,
     SparseMatrix,
     Triangle,
@@ -103,6 +104,8 @@ class Projector:
             if steps < TRIAL or (steps + foretold < 3 * TRIAL and self._spent < self._direct_work):
                 return steps < self._iterations
             work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
+            if foretold * step_work < work / FORETOLD and self._spent < FORETOLD * work:
+                return steps < self._iterations
             due = min(max(self._spent, foretold * step_work / FORETOLD), FORETOLD * self._spent)
             return steps < self._iterations and due < work
 
@@ -110,7 +113,9 @@ class Projector:
         if self._triangle is None:
             runs: list[Run] = [by_basis]
             if self._sparse:
-                runs.insert(0, ByScaling(self.basis, self._rows, x, start, self.accuracy))
+                runs.insert(
+                    0, ByScaling(self.basis, self._all_rows, x, start, self.accuracy, self._refines)
+                )
             if (winner := race(runs, self.accuracy, go_on)) is None and self._fronts:
                 self._triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
                 steps, self._spent = 0, 0.0
@@ -128,6 +133,17 @@ class Projector:
     def _rows(self) -> ScaledColumns:
         """The rows of A11, whole."""
         return ScaledColumns(self.basis.matrix.sparse().T.columns(self.basis.rows))
+
+    @cached_property
+    def _all_rows(self) -> ScaledColumns:
+        """Also the others that depend on them to the last digits, which improves the condition."""
+        basis, matrix = self.basis, self.basis.matrix.sparse()
+        if not self._refines or not matrix.by_rows.lengths[basis.other_rows].any():
+            return self._rows
+        exact = matrix.largest[1][basis.other_rows] * 100 * EPS > SchurNorm(basis).estimate(2)
+        return ScaledColumns(
+            matrix.T.columns(np.concatenate([basis.rows, basis.other_rows[exact]]))
+        )
 
     @cached_property
     def _fronts(self) -> Fronts | None:

@@ -2,11 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import (
     Basis,
     dense_basis,
@@ -23,13 +23,12 @@ from sparse_rrge._core.eliminate import (
     Pivots,
     Rule,
     eliminate,
-    sample,
     set_aside,
     singletons,
 )
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import DenseMatrix, Matrix, SparseMatrix
-from sparse_rrge._core.start import mesh, sketch
+from sparse_rrge._core.start import mesh, sample, sketch
 
 Start = Literal["crash", "logical"] | Pivots
 

@@ -6,7 +6,7 @@ from sparse_rrge._core.basis import Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Rule
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.evidence import HOPELESS, Evidence
+from sparse_rrge._core.evidence import HOPELESS, Evidence, is_small
 from sparse_rrge._core.matrix import Matrix, Tolerance
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.start.plan import UNLIMITED, Start, guesses
@@ -26,12 +26,15 @@ def attempts(
         context.begin("checking the basis")
         try:
             evidence: Evidence | None = Evidence(basis, tolerance)
+            if evidence and evidence.is_near and is_small(matrix):
+                yield evidence, False
             if evidence and evidence.lacks_pivots():
                 if complete:
                     yield evidence, False
                 evidence = _repaired(evidence, HOPELESS, patience)
             if evidence and not evidence.reaches:
-                yield evidence, False
+                if complete or not evidence.is_singular:
+                    yield evidence, False
                 if not evidence.has_no_gap():
                     evidence = _repaired(evidence, 2.0, patience)
             if evidence:

@@ -1,12 +1,13 @@
 """CHOLMOD, through scikit-sparse 0.4 or 0.5, for a Hermitian positive definite A11."""
 
 import warnings
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.plain import PlainFactors
 from sparse_rrge._core.basis.backends.suitesparse import Process
 from sparse_rrge._core.basis.backends.triangles import Triangles

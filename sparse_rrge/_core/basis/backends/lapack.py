@@ -1,10 +1,9 @@
 """Dense LU: for the dense path, and for a block of a sparse basis that has filled in."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import DENSE_SPEED, largest_entry, names

@@ -5,11 +5,11 @@ The factors are copied out at once. SuperLU would free them only in the thread t
 """
 
 import copy
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.lapack import DenseFactors
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.eliminate import Pivots
@@ -35,7 +35,7 @@ class SpluFactors:
     name = "splu"
 
     def __init__(self, A: Compressed, pivots: Pivots, symmetric: bool = False) -> None:
-        rows, cols, leading, dense = pivots
+        rows, cols, leading, dense, _ = pivots
         self.leading, self.dense = leading, dense
         k, self.symmetric, self.triangular = len(rows), symmetric, leading == len(rows)
         nucleus = A.submatrix(rows[leading:], cols[leading:])

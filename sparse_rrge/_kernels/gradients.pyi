@@ -9,5 +9,5 @@ def advance(
     direction: ndarray,
     squares: ndarray,
     gains: ndarray,
-    least: float,
+    least: ndarray,
 ) -> bool: ...

@@ -13,7 +13,7 @@ cdef double squares_of(const scalar[:, ::1] x, Py_ssize_t c) noexcept nogil:
 
 def advance(const scalar[:, ::1] image, const scalar[:, ::1] change, const double[::1] shift,
             scalar[:, ::1] z, scalar[:, ::1] gradient, scalar[:, ::1] direction,
-            double[::1] squares, double[::1] gains, double least):
+            double[::1] squares, double[::1] gains, const double[::1] least):
     """Given image = M direction and change = M' image, for the matrix M'M - diag(shift).
 
     `shift` may be empty. `squares` holds those of the gradient; a column stops once they are under
@@ -25,7 +25,7 @@ def advance(const scalar[:, ::1] image, const scalar[:, ::1] change, const doubl
     with nogil:
         for c in range(z.shape[1]):
             before = squares[c]
-            if not before > least:
+            if not before > least[c]:
                 continue
             curvature = squares_of(image, c)
             for i in range(shift.shape[0]):

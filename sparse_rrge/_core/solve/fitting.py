@@ -46,7 +46,7 @@ def _solve(
 ) -> np.ndarray:
     """Â⁺ b, as accurately as a change of `before` needs it."""
     b = left.range_part(b.conj()).conj().take(basis.rows, axis=0)
-    x = basis.spread(basis.cols, basis.ftran(b.copy()))
+    x = basis.spread(basis.cols, basis.ftran(b))
     share = min(1.0, _ratio(x, before).max(initial=0))
     if right is not None and len(basis.other_cols) and share > ACCURACY:
         right.accuracy = ACCURACY / share
@@ -54,7 +54,6 @@ def _solve(
         if share == 1 and _ratio(basic, x).max() > SHRUNK:
             right.accuracy = SHRUNK * ACCURACY
             x = np.ascontiguousarray(right.range_part(x))  # its error followed the longer vector
-        x[basis.cols] += basis.ftran(b - basis.matrix.multiply(basis.rows, x))
     return x
 
 

@@ -20,7 +20,8 @@ class Gradients:
     def __init__(
         self, apply: Operator, adjoint: Operator, g: np.ndarray, shift: np.ndarray | None = None
     ) -> None:
-        self._apply, self._adjoint, self.least = apply, adjoint, NEGLIGIBLE
+        self._apply, self._adjoint = apply, adjoint
+        self.least = np.full(g.shape[1], NEGLIGIBLE)  # the squares at which each column stops
         self._shift = np.empty(0) if shift is None else shift
         self.z, self.gradient, self._direction = np.zeros(g.shape, g.dtype), g.copy(), g.copy()
         self.squares, self.gains = column_squares(g).copy(), np.zeros(g.shape[1])

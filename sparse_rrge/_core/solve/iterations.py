@@ -76,7 +76,7 @@ class ByScaling:
         self._longest = max(accuracy, SCALED_ERROR) / EPS
         self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(start.conj()))
         self._noise = stable * NOISE**2 * np.maximum(column_squares(start), self.gradients.squares)
-        self.gradients.least = max(self.gradients.least, self._noise.min())
+        self.gradients.least = np.maximum(self.gradients.least, self._noise)
 
     def errors(self) -> np.ndarray:
         if not column_squares(self.gradients.z).max() <= self._longest**2:

@@ -158,7 +158,7 @@ class Projector:
     def _spanning_vectors(self) -> np.ndarray:
         basis = self.basis
         if self._spans_null_space:
-            return basis.null_basis()
+            return _refined_null_basis(basis) if self._refines else basis.null_basis()
         # The rows themselves: a computed [I Y] would be off by eps times the condition number.
         return basis.matrix.submatrix(basis.rows, names(basis.matrix.shape[1])).conj().T
 
@@ -198,8 +198,12 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
 
 
 def orthonormal_null_basis(basis: Basis) -> np.ndarray:
-    """Refined first, since errors in Y count as many times over in A as X is large."""
+    return orthonormal(_refined_null_basis(basis))
+
+
+def _refined_null_basis(basis: Basis) -> np.ndarray:
+    """Errors in Y count as many times over in A as X is large."""
     N, rows = basis.null_basis(), basis.rows
     if N.size:
         N[basis.cols] -= basis.ftran(basis.matrix.multiply_accurately(rows, N))
-    return orthonormal(N)
+    return N

@@ -13,7 +13,7 @@ from sparse_rrge._core.basis import logical_basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import count, counting
-from sparse_rrge._core.matrix import Compressed, SparseMatrix
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, Tolerance
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +24,7 @@ def nothing_is_small(monkeypatch):
 def counted(A, tol, budget=np.inf):
     matrix = SparseMatrix.of(Compressed.of(sp.csc_array(A)))
     with np.errstate(all="ignore"):
-        return count(logical_basis(matrix, Context()), tol, budget)
+        return count(logical_basis(matrix, Context()), Tolerance(matrix, tol, 0.0), budget)
 
 
 @pytest.mark.parametrize("dtype", [float, complex])

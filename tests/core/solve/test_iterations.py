@@ -1,5 +1,6 @@
 """The iterations that stand in for a QR factorization of the null vectors on large matrices."""
 
+import generators
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -72,7 +73,7 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
     monkeypatch.setattr(projection, "analyse", lambda *_: None)
     with pytest.raises(sr.NumericalError, match="did not converge"):
-        sr.lstsq(gallery.curl(5), np.arange(375))
+        sr.lstsq(gallery.grid_incidence(20, 2), np.arange(760))
 
 
 def test_an_orthonormal_basis_takes_over_from_a_slow_iteration(monkeypatch):
@@ -119,3 +120,10 @@ def test_without_enough_work_the_gap_errs_narrow(name, monkeypatch):
     f = sr.rrge(A, maxvol=False, method="sparse")
     least = singular_values(sp.csr_array(A)[f.rows][:, f.cols])[-1]
     assert 0.9 * least <= f.gap[0] <= 1.2 * singular_values(A)[f.rank - 1]
+
+
+def test_a_poorly_conditioned_a11_leaves_nothing_in_the_null_space(monkeypatch):
+    monkeypatch.undo()
+    A = generators.splines(109)  # σ₁ / σ_r = 7e5
+    x = A.T @ np.random.default_rng(0).standard_normal(A.shape[0])
+    assert np.linalg.norm(sr.lstsq(A, A @ x, method="sparse").x - x) < 2e-10 * np.linalg.norm(x)

@@ -1,5 +1,7 @@
 """Products of chosen rows of a CSR matrix with a thin block of vectors."""
 
+import numpy as np
+
 from .common cimport Lines, scalar, sparse_dot, view
 
 cdef enum:
@@ -73,6 +75,42 @@ def multiply_split(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar a
                           &out[k, c * LANES])
             for c in range(whole, width):
                 split_dot(&a, rows[k], &x[0, c], width, 1, a_rounder, x_rounder, &out[k, c])
+
+
+def multiply_split_dense(const scalar[:, ::1] a, bint transposed, const scalar[:, ::1] x,
+                         scalar a_rounder, scalar x_rounder, scalar[:, ::1] out):
+    """The same for a dense array or its transpose, and exactly LANES vectors."""
+    heads = (np.asarray(x) + x_rounder) - x_rounder
+    cdef const scalar[:, ::1] head = heads, tail = np.asarray(x) - heads
+    cdef scalar[:, ::1] sums = np.zeros((out.shape[0], 2 * LANES), heads.dtype)
+    cdef scalar own[2 * LANES]
+    cdef scalar entry, leading
+    cdef Py_ssize_t c, i, j
+    with nogil:
+        for i in range(a.shape[0]):
+            for c in range(LANES):
+                own[c] = head[i, c] if transposed else 0
+                own[LANES + c] = tail[i, c] if transposed else 0
+            for j in range(a.shape[1] if transposed else 0):
+                entry = a[i, j]
+                leading = (entry + a_rounder) - a_rounder
+                for c in range(LANES):
+                    sums[j, c] = sums[j, c] + leading * own[c]
+                for c in range(LANES):
+                    sums[j, LANES + c] = sums[j, LANES + c] + (
+                        entry * own[LANES + c] + (entry - leading) * own[c])
+            for j in range(0 if transposed else a.shape[1]):
+                entry = a[i, j]
+                leading = (entry + a_rounder) - a_rounder
+                for c in range(LANES):
+                    own[c] = own[c] + leading * head[j, c]
+                    own[LANES + c] = own[LANES + c] + (
+                        entry * tail[j, c] + (entry - leading) * head[j, c])
+            for c in range(0 if transposed else 2 * LANES):
+                sums[i, c] = own[c]
+        for i in range(out.shape[0]):
+            for c in range(LANES):
+                out[i, c] = sums[i, c] + sums[i, LANES + c]
 
 
 def scatter(const int[::1] rows, const scalar[:, ::1] x, double sign, scalar[:, ::1] out):

@@ -77,7 +77,10 @@ class Evidence:
         return self.schur.blurred(limit) or self.schur.estimate(2) > self.tolerance.gross
 
     def is_clear(self, patient: bool = True) -> bool:
-        """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt."""
+        """Whether σ_k and σ_k+1 lie on either side of the tolerance, and beyond doubt.
+
+        Unless `patient`, it takes no projections where A11 and S suggest a narrow gap.
+        """
         if not self.reaches:
             return False
         if self.schur.at_most(self.tolerance.low / DOUBT, QUICK_STEPS):
@@ -85,7 +88,8 @@ class Evidence:
         limit = self.tolerance.value / DOUBT
         if self.schur.at_most(limit, 2 * QUICK_STEPS):
             return True
-        return patient and self._projected_at_most(limit)
+        wide = self.schur.lower * self.inverse.lower * HOPELESS < 1
+        return (patient or wide) and self._projected_at_most(limit)
 
     def is_clear_below_noise(self) -> bool:
         """The same for a tolerance so small that backward stability proves nothing."""

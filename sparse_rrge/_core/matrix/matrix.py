@@ -120,6 +120,13 @@ class DenseMatrix:
         return matmul(self.array, x)[rows]
 
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        if x.shape[1] == 4 and "parts" not in vars(self._stored):  # probes need no copies of A
+            flip, out = not self.array.flags.c_contiguous, np.empty((self.shape[0], 4), self.dtype)
+            rounders = _rounder(self.sizes.largest, x), _rounder(largest_entry(x), x)
+            products.multiply_split_dense(
+                self.array.T if flip else self.array, flip, x, *rounders, out
+            )
+            return out[rows]
         leading, rest = (part.T if self._flip else part for part in self._stored.parts)
         head, tail = _split(x)
         return (matmul(leading, head) + (matmul(self.array, tail) + matmul(rest, head)))[rows]

@@ -20,7 +20,6 @@ from sparse_rrge._core.matrix import (
     analyse,
     column_squares,
     long_rows,
-    matmul,
     names,
     where,
 )
@@ -60,11 +59,11 @@ class Projector:
         self._iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
         self._sparse = isinstance(basis.matrix, SparseMatrix)
         self._refines, self._spent = refines and self._sparse, 0.0
-        self._vectors: np.ndarray | None = None
+        self._vectors: Span | None = None
         self._triangle: Triangle | None = None
         self._product_work = basis.matrix.nnz + basis.factors.work + 4 * n
         solves = self._product_work / 2 if self._spans_null_space else 0.0
-        self._direct_work = thin * (solves + n * (2 * thin / DENSE_SPEED + CELL_WORK))
+        self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
         if n * thin > DIRECT_CELLS:
             self._direct_work = math.inf
 
@@ -84,9 +83,8 @@ class Projector:
         if not self.is_direct(x.shape[1]) and (part := self._iterate(x)) is not None:
             return x - part if null else part
         if self._vectors is None:
-            self._vectors = orthonormal(self._spanning_vectors())
-        part = matmul(self._vectors, matmul(self._vectors.T, x.conj()).conj())
-        return part if null == self._spans_null_space else x - part
+            self._vectors = Span(self._spanning_vectors())
+        return self._vectors.part(x, inside=null == self._spans_null_space)
 
     def _iterate(self, x: np.ndarray) -> np.ndarray | None:
         """The part in the range; None if an orthonormal basis proves the cheaper way."""
@@ -161,6 +159,23 @@ class Projector:
             return _refined_null_basis(basis) if self._refines else basis.null_basis()
         # The rows themselves: a computed [I Y] would be off by eps times the condition number.
         return basis.matrix.submatrix(basis.rows, names(basis.matrix.shape[1])).conj().T
+
+
+class Span:
+    """Of independent vectors, as the reflections of their QR factorization."""
+
+    def __init__(self, vectors: np.ndarray) -> None:
+        factorize, self._apply = scipy.linalg.get_lapack_funcs(("geqrt", "gemqrt"), (vectors,))
+        self._size, self._adjoint = vectors.shape[1], "C" if vectors.dtype.kind == "c" else "T"
+        if self._size:
+            self._reflections = factorize(min(32, self._size), vectors, overwrite_a=True)[:2]
+
+    def part(self, x: np.ndarray, inside: bool) -> np.ndarray:
+        if self._size == 0:
+            return np.zeros_like(x) if inside else x
+        y = self._apply(*self._reflections, x, trans=self._adjoint)[0]
+        y[slice(self._size, None) if inside else slice(self._size)] = 0
+        return np.ascontiguousarray(self._apply(*self._reflections, y, overwrite_c=True)[0])
 
 
 class Pseudoinverse(NamedTuple):

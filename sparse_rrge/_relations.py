@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.matrix import EPS
+from sparse_rrge._core.matrix import EPS, names
 from sparse_rrge._core.reveal import Revealed
 from sparse_rrge._core.solve import Coefficients, refit
 from sparse_rrge._problem import STORAGE_ERRORS, Problem, array_of
@@ -73,8 +73,9 @@ class Relations:
 
     def _null_vectors(self, C: sp.csc_array, lines: np.ndarray) -> sp.csc_array:
         shape = self.lines.size, len(lines)
-        identity = sp.csc_array((np.ones(len(lines)), lines, np.arange(len(lines) + 1)), shape)
-        return identity - sp.csc_array((C.data, self.kept[C.indices], C.indptr), shape)
+        identity = sp.csc_array((np.ones(len(lines)), lines, names(len(lines) + 1)), shape)
+        indices = self.kept.astype(C.indices.dtype).take(C.indices)
+        return identity - sp.csc_array((C.data, indices, C.indptr), shape)
 
     def _of(self, lines: np.ndarray) -> sp.csc_array:
         C = self._coefficients.of(lines)

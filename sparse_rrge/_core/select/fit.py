@@ -14,15 +14,21 @@ from sparse_rrge._core.select.given_size import resize
 
 # X and Y hide σ_r from A11 and magnify σ_r+1 in S. Entries over these limits go in turn.
 LIMITS = (1e3, 8.0)
+# At a narrow gap, the norm of S may be this many times what counts as gross in an entry.
+NARROW = 10.0
 
 
 def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
     """At a `narrow` gap no submatrix need be far from the tolerance, and less is tried."""
     evidence = resize(evidence, rank, LIMITS[0])
-    for limit in LIMITS[:1] if narrow else LIMITS:
-        if is_nonsingular(evidence) and (narrow or has_small_schur(evidence)):
+    gross = evidence.tolerance.gross
+    for limit in LIMITS:
+        small = (
+            evidence.schur.estimate(2) <= NARROW * gross if narrow else has_small_schur(evidence)
+        )
+        if small and ((narrow and limit < LIMITS[0]) or is_nonsingular(evidence)):
             break
-        evidence = tame(evidence, limit, math.inf if narrow else evidence.tolerance.gross)
+        evidence = tame(evidence, limit, math.inf if small else gross)
     return evidence
 
 

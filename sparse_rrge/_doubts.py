@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._core import reveal
-from sparse_rrge._core.basis import Basis, gaussian
+from sparse_rrge._core.basis import Basis, draw_probes
 from sparse_rrge._core.errors import AmbiguousRankWarning
 from sparse_rrge._core.matrix import EPS, SparseMatrix, Tolerance, norm
 from sparse_rrge._input import Lines
@@ -80,7 +80,7 @@ def warn_of_small_lines(
         dummy = ones == (part != 0).sum(axis=0)
         small &= (lengths < tolerance.value) & (dummy | (lengths > EPS * _sigma(problem)))
         if crosswise is not None and small.any():
-            x = crosswise.null_vectors(gaussian(len(crosswise.other_cols), 1, crosswise))
+            x = crosswise.null_vectors(draw_probes(len(crosswise.other_cols), 1, crosswise))
             small &= abs(part.T @ x[:, 0]) > VIOLATED * lengths * norm(x) / np.sqrt(len(x))
     if not small.any():
         return False

@@ -55,7 +55,7 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
     """Mark as `kept` each of `columns` that does not depend on those kept before it.
 
     `place` is the position of every column in the order.
-    `probes` is inv(A11) times Gaussian vectors, and is updated. Stops after `limit` exchanges,
+    `probes` is inv(A11) times random vectors, and is updated. Stops after `limit` exchanges,
     or once `wanted` more are kept. Returns the columns judged, the exchanges made, whether fresh
     factors are due, how many are still wanted, and the `least` share of a pivot since the
     factors were fresh.

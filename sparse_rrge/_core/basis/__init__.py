@@ -22,7 +22,7 @@ from sparse_rrge._core.basis.probes import (
     Operator,
     SchurNorm,
     column_norms,
-    gaussian,
+    draw_probes,
     margin,
 )
 from sparse_rrge._core.basis.quality import HARMLESS_RESIDUAL, is_stable, sound
@@ -41,11 +41,11 @@ __all__ = [
     "cholmod",
     "column_norms",
     "dense_basis",
+    "draw_probes",
     "factorize",
     "factorize_any",
     "factorize_or_mend",
     "factorize_principal",
-    "gaussian",
     "is_stable",
     "logical_basis",
     "margin",

@@ -1,7 +1,8 @@
-"""Bounds on norms from Gaussian probes, each with a known, tiny chance of being wrong.
+"""Bounds on norms from random probes, each with a known, tiny chance of being wrong.
 
-For a unit vector v and k Gaussian probes Ω, ‖vᴴΩ‖² is χ² with k degrees of freedom. So ‖MΩ‖ is
-rarely much less than ‖M‖₂, and the same event covers every power of M.
+For a unit vector v and k probes Ω, ‖vᴴΩ‖ is rarely small. So ‖MΩ‖ is rarely much less than ‖M‖₂,
+and the same event covers every power of M. The entries are uniform with variance 1, which is quick
+to draw. By Ball's theorem on slices of a cube (1986), the density of each vᴴω is at most 1 / √6.
 """
 
 import math
@@ -33,13 +34,14 @@ def margin(probes: int, events: int, dtype: np.dtype, context: Context) -> float
     """A factor by which the probes understate none of `events` norms, but for a tiny chance."""
     chance = max((TOTAL_CHANCE - context.chance) / 1000, 1e-30)
     context.chance += chance
-    # P(χ² < t) ≤ (t / 2)^(k / 2) / Γ(k / 2 + 1). Real probes may see half of a complex vector.
-    t = 2 * (chance / max(events, 1) * math.gamma(probes / 2 + 1)) ** (2 / probes)
+    # P(‖vᴴΩ‖² < t) ≤ (π t / 6)^(k / 2) / Γ(k / 2 + 1).
+    # Real probes may see only half of a complex vector.
+    t = 6 / math.pi * (chance / max(events, 1) * math.gamma(probes / 2 + 1)) ** (2 / probes)
     return math.sqrt((2 if dtype.kind == "c" else 1) / t)
 
 
-def gaussian(rows: int, columns: int, basis: Basis) -> np.ndarray:
-    values = basis.context.rng.standard_normal((rows, columns))
+def draw_probes(rows: int, columns: int, basis: Basis) -> np.ndarray:
+    values = basis.context.rng.uniform(-math.sqrt(3), math.sqrt(3), (rows, columns))
     return values.astype(basis.matrix.dtype, copy=False)
 
 
@@ -63,7 +65,7 @@ class Norm:
             if size <= NORM_PROBES or (dense and size * basis.matrix.nnz <= EXACT_WORK):
                 self._x, factor = np.eye(size, dtype=basis.matrix.dtype), 1.0
             else:
-                self._x = gaussian(size, probes, basis)
+                self._x = draw_probes(size, probes, basis)
                 factor = margin(probes, 1, basis.matrix.dtype, basis.context)
             self._length, self.upper = norm(self._x), math.inf
             self._log = math.log(factor * self._length)
@@ -154,7 +156,7 @@ class SchurNorm(Norm):
 
 def column_norms(basis: Basis, block: Block, probes: int) -> np.ndarray:
     """For each column of a block, the 2-norm of its products with the probes. NaN becomes inf."""
-    samples = basis.T.product(block.T, gaussian(basis.shape(block)[0], probes, basis))
+    samples = basis.T.product(block.T, draw_probes(basis.shape(block)[0], probes, basis))
     top = largest_entry(samples)
     if 0 < top < math.inf:
         samples /= top

@@ -13,7 +13,7 @@ from sparse_rrge._core.eliminate import STRICT
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import EPS
 
-# A singular A11 would leave a residual near 1 in a solve with Gaussian probes.
+# A singular A11 would leave a residual near 1 in a solve with random probes.
 HARMLESS_RESIDUAL = 1e-4
 # The terms of the factors may be this many times the largest entry of A.
 GROWTH = 1e4

@@ -53,11 +53,11 @@ class Group:
         return (fronts.work if fronts else dense), fronts, flip
 
     def finish(self) -> Pivots:
-        """Markowitz's rule goes on until it has cost as much as the fronts would."""
+        """Markowitz's rule goes on until it has cost half as much as the fronts would."""
         if self.rest is None or self._whole is None:
             return self._pivots
         work, fronts, flip = self.plan
-        budget = math.inf if fronts is None else work / UPDATE_WORK
+        budget = math.inf if fronts is None else work / UPDATE_WORK / 2
         more, rest = by_markowitz(self.rest, self._floor, self._rule, budget)
         if rest is None or fronts is None:
             return self._pivots.then(more)

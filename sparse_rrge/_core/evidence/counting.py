@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from sparse_rrge._core.basis import Basis, Norm, gaussian
+from sparse_rrge._core.basis import Basis, Norm, draw_probes
 from sparse_rrge._core.matrix import (
     Compressed,
     DenseMatrix,
@@ -24,11 +24,17 @@ from sparse_rrge._core.matrix import (
     analyse,
     crowding,
     extreme_eigenvalues,
+    matmul,
     names,
+    norm,
 )
+from sparse_rrge._core.solve import orthonormal
 
 # LAPACK counts on A itself if m · n · min(m, n) is at most this: for a sparse and for a dense A.
 SMALL = {SparseMatrix: 2**24, DenseMatrix: 2**30}
+# Its range is first sought among this many more vectors than the basis has. What they leave out may
+# be this share of the tolerance, which moves a singular value there by 2%.
+SPARE, LEFT_OUT = 10, 0.2
 # τ as a share of the tolerance. A count fails if a singular value is within rounding errors of τ.
 SHARES = (1.0, 1.01, 0.96, 1.15, 0.75)
 # So many steps of Lanczos's method find the singular values that are within this factor of τ.
@@ -53,15 +59,14 @@ def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count
 
     The basis lends only its matrix and its probes.
     """
-    m, n = basis.matrix.shape
     if is_small(basis.matrix):
-        values = scipy.linalg.svdvals(basis.matrix.submatrix(names(m), names(n)), False, False)
+        values = _singular_values(basis, tolerance)
         rank = int(np.count_nonzero(values > tolerance.given(values.max(initial=0))))
         return Count(rank, *np.r_[math.inf, values, 0.0][rank : rank + 2].tolist())
     matrix = basis.matrix.sparse()
     if crowding(matrix.by_columns) < crowding(matrix.by_rows):
         matrix = matrix.T
-    m, n = matrix.shape
+    n = matrix.shape[1]
     identity = Compressed(np.ones(n, matrix.dtype), names(n), names(n + 1), (n, n))
     fronts = analyse(SparseMatrix.of(matrix.by_rows.beside(identity)).T, budget)
     for share in SHARES if fronts else ():
@@ -69,6 +74,19 @@ def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count
         if fronts and (counted := _count_at(share * tolerance.value, matrix, fronts, basis)):
             return counted
     return None
+
+
+def _singular_values(basis: Basis, tolerance: Tolerance) -> np.ndarray:
+    """By LAPACK. A low rank spares it most rows, if those are shown to hold next to nothing."""
+    matrix, (m, n) = basis.matrix, basis.matrix.shape
+    A = matrix.array if isinstance(matrix, DenseMatrix) else matrix.by_columns.to_dense()
+    if 1.5 * (width := basis.size + SPARE) < min(m, n):
+        Q = orthonormal(matmul(A, draw_probes(n, width, basis)))
+        B = matmul(Q.conj().T, A)
+        values = scipy.linalg.svdvals(B.T, False, False)
+        if norm(matmul(Q, B) - A) < LEFT_OUT * tolerance.at(values[0]) > values[-1]:
+            return values
+    return scipy.linalg.svdvals(A, False, False)
 
 
 def _count_at(tau: float, matrix: SparseMatrix, fronts: Fronts, basis: Basis) -> Count | None:
@@ -88,7 +106,7 @@ def _count_at(tau: float, matrix: SparseMatrix, fronts: Fronts, basis: Basis) ->
     # The eigenvalues of τ²(AᴴA − τ²I)⁻¹ are 1 / (σ² / τ² − 1).
     least, greatest = extreme_eigenvalues(
         lambda x: tau * tau * R.solve(R.signs * R.solve_adjoint(x)),
-        gaussian(len(cols), 1, basis),
+        draw_probes(len(cols), 1, basis),
         STEPS,
     )
     above = tau * math.sqrt(1 + 1 / greatest) if greatest > 1 / (NEAR**2 - 1) else None

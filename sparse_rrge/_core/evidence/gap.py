@@ -9,7 +9,7 @@ from sparse_rrge._core.basis import (
     InverseNorm,
     Norm,
     SchurNorm,
-    gaussian,
+    draw_probes,
 )
 from sparse_rrge._core.evidence.spectrum import schur_between
 from sparse_rrge._core.matrix import EPS, least_singular_value, names, norm
@@ -57,12 +57,12 @@ def smallest_kept(inverse: Pseudoinverse) -> float:
 def _by_lanczos(basis: Basis, schur: float) -> float | None:
     """σ_k of a well-conditioned matrix.
 
-    It starts from [I; X] g for a Gaussian g. However poor the basis, every direction of the range
+    It starts from [I; X] g for a random g. However poor the basis, every direction of the range
     has a component there whose variance is at least 1.
     """
     if basis.matrix.shape[0] < basis.matrix.shape[1]:
         basis = basis.T
-    matrix, x = basis.matrix, basis.product(Block.INVERSE, gaussian(basis.size, 1, basis))
+    matrix, x = basis.matrix, basis.product(Block.INVERSE, draw_probes(basis.size, 1, basis))
     if not (schur + EPS * matrix.sizes.high) * norm(x) < LEAST_COMPONENT / 10:
         return None  # it could mistake σ_k+1 for σ_k
     b = matrix.multiply(names(matrix.shape[0]), basis.spread(basis.cols, x))

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.linalg
 
-from sparse_rrge._core.basis import NORM_PROBES, Block, Norm, gaussian
+from sparse_rrge._core.basis import NORM_PROBES, Block, Norm, draw_probes
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import matmul
 from sparse_rrge._core.solve import Projector, Pseudoinverse, orthonormal
@@ -59,7 +59,7 @@ def smallest_singular_values(
                     f"about {count} singular values lie just under the tolerance, too many to "
                     "count; choose a tolerance in a gap of the spectrum"
                 )
-            block = np.hstack([block, gaussian(m, width - block.shape[1], basis)])
+            block = np.hstack([block, draw_probes(m, width - block.shape[1], basis)])
             values = np.zeros(0)
         block = inverse.T.apply(orthonormal(inverse.apply(block)).conj()).conj()
         if not (inverse.converged and np.isfinite(block).all()):

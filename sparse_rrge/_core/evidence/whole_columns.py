@@ -2,7 +2,7 @@
 
 With columns of unit length such a matrix is well conditioned, and conjugate gradients converge
 quickly. But they shorten the part of a residual along an eigenvalue λ only by the factor p(λ) of a
-known polynomial. So if Gaussian right-hand sides all but vanish, no eigenvalue has a p(λ) near 1.
+known polynomial. So if random right-hand sides all but vanish, no eigenvalue has a p(λ) near 1.
 
 A small null space is taken out by rows under A, which can add only that many singular values. Then
 τ² is taken from the diagonal, and p(λ) ≥ 1 for every singular value under τ, in whatever units.
@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, Operator, gaussian, margin
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, Operator, draw_probes, margin
 from sparse_rrge._core.matrix import EPS, SparseMatrix, matmul, norm
 from sparse_rrge._core.solve import Gradients, ScaledColumns, orthonormal
 
@@ -66,7 +66,7 @@ def _bordered(B: ScaledColumns, N: np.ndarray, limit: float, basis: Basis) -> bo
     def adjoint(y: np.ndarray) -> np.ndarray:
         return B.adjoint(y[:m]) + matmul(border, y[m:])
 
-    g = gaussian(len(shift), NORM_PROBES, basis)
+    g = draw_probes(len(shift), NORM_PROBES, basis)
     gradients = Gradients(apply, adjoint, g, shift[:, 0])
     return _vanishes(gradients, np.inf, basis, lambda z: g - adjoint(apply(z)) + shift * z)
 
@@ -75,7 +75,7 @@ def _within_the_row_space(
     B: ScaledColumns, rows: SparseMatrix, limit: float, basis: Basis
 ) -> bool | None:
     """σ_k is at least that of B times the length of the shortest column."""
-    w = gaussian(basis.size, NORM_PROBES, basis) / B.scale[basis.cols]
+    w = draw_probes(basis.size, NORM_PROBES, basis) / B.scale[basis.cols]
     g = basis.spread(basis.cols, w)
     g[basis.other_cols] = basis.T.product(Block.ROWS, w).conj()
     g *= B.scale

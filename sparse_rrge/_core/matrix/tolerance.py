@@ -18,7 +18,7 @@ class Tolerance:
 
     def __init__(self, matrix: Matrix, absolute: float, relative: float) -> None:
         self.matrix, self.absolute, self.relative = matrix, absolute, relative
-        self.low, self.high = self._at(matrix.sizes.low), self._at(matrix.sizes.high)
+        self.low, self.high = self.at(matrix.sizes.low), self.at(matrix.sizes.high)
         # Below this, a singular value cannot be told from the rounding errors of finding it.
         self.noise = EPS * matrix.sizes.low
         # A guess takes no pivot under this. The many small entries in a column of a tall matrix
@@ -34,13 +34,13 @@ class Tolerance:
     def value(self) -> float:
         if self.low == self.high:
             return self.low
-        return self._at(largest_singular_value(self.matrix))
+        return self.at(largest_singular_value(self.matrix))
 
     def given(self, sigma: float) -> float:
         """The value, which from now on follows this σ₁ unless it is fixed already."""
-        return float(vars(self).setdefault("value", self._at(sigma)))
+        return float(vars(self).setdefault("value", self.at(sigma)))
 
-    def _at(self, sigma: float) -> float:
+    def at(self, sigma: float) -> float:
         return in_range(max(self.absolute, self.relative * sigma))
 
 

@@ -9,9 +9,9 @@ from sparse_rrge._core.basis import (
     NORM_PROBES,
     Basis,
     InverseNorm,
+    draw_probes,
     factorize,
     factorize_any,
-    gaussian,
 )
 from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_in_order
 from sparse_rrge._core.errors import NumericalError, Singular
@@ -157,7 +157,7 @@ def _least_singular_value(basis: Basis) -> float:
 
 
 def _probes_by_slot(exchanger: Exchanger) -> np.ndarray:
-    """A11⁻¹ times Gaussian vectors, whose rows estimate the lengths of the rows of A11⁻¹."""
+    """A11⁻¹ times random vectors, whose rows estimate the lengths of the rows of A11⁻¹."""
     basis = exchanger.basis
-    by_name = basis.spread(basis.cols, basis.ftran(gaussian(basis.size, NORM_PROBES, basis)))
+    by_name = basis.spread(basis.cols, basis.ftran(draw_probes(basis.size, NORM_PROBES, basis)))
     return by_name[exchanger.state.names[not basis.transposed][: basis.size]]

@@ -76,7 +76,7 @@ def _bordered(shared: Shared) -> Pivots | None:
         return None
     matrix, floor, *_ = shared.peeled
     basis = factorize_or_mend(matrix, pivots, shared.context)
-    return sketch.complete(basis, floor, shared.elimination.work / 2)
+    return sketch.complete(basis, floor, lambda: shared.elimination.work / 2)
 
 
 def _eliminated(shared: Shared) -> Pivots:

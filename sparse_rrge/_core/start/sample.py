@@ -5,7 +5,7 @@ Every update of the other rows would be wasted. Rows that break a dependence joi
 
 import numpy as np
 
-from sparse_rrge._core.basis import factorize_or_mend, gaussian
+from sparse_rrge._core.basis import draw_probes, factorize_or_mend
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Peeled, Pivots, eliminate
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry, names, where
@@ -33,7 +33,7 @@ def guess(peeled: Peeled, context: Context) -> Pivots | None:
         if len(pivots.rows) in (size, len(cols)):
             break
         basis = factorize_or_mend(matrix, pivots, context)
-        x, size = basis.null_vectors(gaussian(len(basis.other_cols), 1, basis)), basis.size
+        x, size = basis.null_vectors(draw_probes(len(basis.other_cols), 1, basis)), basis.size
         noise = BROKEN * largest_entry(x[:, 0] * matrix.largest[0])
         broken = where(np.abs(matrix.multiply(every, x)[:, 0]) > noise)
         if len(broken) == 0:

@@ -1,5 +1,7 @@
 """Complete a guess that lacks a few pivots, from random combinations of the columns of S."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block, InverseNorm
@@ -20,8 +22,11 @@ NOISE = 1e-11
 TAME = 1e4
 
 
-def complete(basis: Basis, floor: float, budget: float) -> Pivots | None:
-    """The pivots of a triangular basis and those of its Schur complement, unless they are many."""
+def complete(basis: Basis, floor: float, budget: Callable[[], float]) -> Pivots | None:
+    """The pivots of a triangular basis and those of its Schur complement, unless they are many.
+
+    The budget takes about a factorization's work to find, so it is asked for late.
+    """
     height, width = basis.shape(Block.SCHUR)
     if height < width:
         found = complete(basis.T, floor, budget)
@@ -35,7 +40,8 @@ def complete(basis: Basis, floor: float, budget: float) -> Pivots | None:
     while len(rows) == len(sketch) < width:
         count = min(max(len(sketch), FIRST_WIDTH), width - len(sketch))
         each = basis.matrix.nnz + (len(sketch) + count) * len(sample) / DENSE_SPEED
-        if len(sketch) >= MOST_WIDTH or 2 * (len(sketch) + count) * each > budget:
+        work = 2 * (len(sketch) + count) * each
+        if len(sketch) >= MOST_WIDTH or (work > 4 * basis.cost and work > budget()):
             return None
         more, size = _products(basis, sample, basis.context.rng.random((width, count)) - 0.5)
         sketch, floor = np.concatenate([sketch, more]), max(floor, NOISE * size)

@@ -75,7 +75,8 @@ def by_tolerance(
 
     The guess also suits the blocks that are to be `bounded` later.
     """
-    verdict = find_rank(matrix, tolerance, start, context, _rule(matrix, {*blocks, *later}), rho)
+    rule = _rule(matrix, {*blocks, *later} if rho < math.inf else set())
+    verdict = find_rank(matrix, tolerance, start, context, rule, rho)
     revealed = Revealed(verdict.evidence, {}, verdict.ambiguous, verdict.gap)
     revealed = revealed._replace(evidence=make_fit(verdict.evidence, verdict.rank, revealed.narrow))
     return bounded(revealed, blocks, rho) if blocks else revealed

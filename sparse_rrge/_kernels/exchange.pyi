@@ -20,5 +20,7 @@ def exchange(
     bounds: ndarray,
     limit: int,
     patience: int,
+    squares: ndarray,
+    share: float,
 ) -> _Outcome: ...
 def compensated_dot(a: ndarray, b: ndarray) -> complex: ...

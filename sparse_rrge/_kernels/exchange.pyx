@@ -10,7 +10,7 @@ A pivot multiplies the factors by elementary matrices. With y = inv(A11) b and x
 
 from libc.math cimport isfinite
 
-from .common cimport Lines, address, check_signals, magnitude, scalar
+from .common cimport Lines, address, check_signals, magnitude, scalar, square
 from .compensated cimport Sum, add_multiple, add_product, no_sum, rounded
 from .hypersparse cimport Block, clear
 from .lines cimport OUT, Kind, State, UpdatedBasis, Workspace, compute
@@ -34,12 +34,23 @@ cdef struct Line:
     Block* outer
 
 
+cdef struct Pricing:
+    double threshold
+    double share     # the least that a pivot has of the largest entry in its line
+    double* bounds
+    double* squares  # by name, the squared lengths of the crossing lines, roughly; or NULL
+
+
 cdef struct Outcome:
     int priced, pivots
     int doubts      # pivots that only fresh factors can judge
     bint full       # the etas have no room left
     double error    # the largest relative error of an accepted pivot
     long long work
+
+
+cdef inline int crossing_at(const State* s, Line* line, bint outer, int i) noexcept nogil:
+    return i if outer else s.name[1 - line.kind.side][i]
 
 
 cdef double largest(const State* s, Line* line, bint outer, int* name, scalar* _) noexcept nogil:
@@ -49,11 +60,44 @@ cdef double largest(const State* s, Line* line, bint outer, int* name, scalar* _
     cdef int k, i, crossing
     for k in range(part.count):
         i = part.pattern[k]
-        crossing = i if outer else s.name[1 - line.kind.side][i]
+        crossing = crossing_at(s, line, outer, i)
         size = magnitude((<scalar*>part.x)[i])
         if size > best and crossing != OUT:
             best, name[0] = size, crossing
     return best
+
+
+cdef int shortest(const State* s, Line* line, double least, const double* squares,
+                  scalar* _) noexcept nogil:
+    """Among the entries above `least`, the one whose crossing line is shortest beside it.
+
+    A pivot adds that line to all others that this one touches, so a short one fills in little.
+    """
+    cdef Block* part = line.outer if line.kind.outer else line.inner
+    cdef double merit, best = -1
+    cdef int k, crossing, name = OUT
+    cdef scalar x
+    for k in range(part.count):
+        x = (<scalar*>part.x)[part.pattern[k]]
+        crossing = crossing_at(s, line, line.kind.outer, part.pattern[k])
+        if magnitude(x) > least and crossing != OUT:
+            merit = square(x) / (1 + squares[crossing])
+            if merit > best or name == OUT:
+                best, name = merit, crossing
+    return name
+
+
+cdef void lengthen(const State* s, Line* line, Line* cross, double size, double* squares,
+                   scalar* _) noexcept nogil:
+    """What a pivot of this size makes of the crossing lines, if they are orthogonal."""
+    cdef Block* part = line.outer if line.kind.outer else line.inner
+    cdef double added = (1 + squares[cross.name]) / size / size
+    cdef int k, crossing
+    for k in range(part.count):
+        crossing = crossing_at(s, line, line.kind.outer, part.pattern[k])
+        if crossing != OUT:
+            squares[crossing] += added * square((<scalar*>part.x)[part.pattern[k]])
+    squares[line.name] = added
 
 
 cdef long long length(const State* s, Line* line) noexcept nogil:
@@ -147,21 +191,24 @@ cdef void pivot(State* s, Line* line, Line* cross, scalar value) noexcept nogil:
         seat(s, cross.kind.side, slot, line.name)
 
 
-cdef void raise_bounds(const State* s, Line* cross, double* bounds, scalar* _) noexcept nogil:
-    """A pivot is the largest in its line, so no line grows by more than its crossing entry."""
+cdef void raise_bounds(const State* s, Line* cross, double growth, double* bounds,
+                       scalar* _) noexcept nogil:
+    """No line grows by more than its crossing entry, times the `growth` of the pivot's line."""
     cdef Block* part = cross.outer if cross.kind.outer else cross.inner
     cdef int k, i, name
     for k in range(part.count):
         i = part.pattern[k]
-        name = i if cross.kind.outer else s.name[1 - cross.kind.side][i]
+        name = crossing_at(s, cross, cross.kind.outer, i)
         if name != OUT:
-            bounds[name] += magnitude((<scalar*>part.x)[i])
+            bounds[name] += growth * magnitude((<scalar*>part.x)[i])
 
 
-cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, double* bounds,
-                          Outcome* outcome, scalar* _) noexcept nogil:
+cdef bint pivot_if_stable(State* s, Line* line, Line* cross, Pricing* pricing, Outcome* outcome,
+                          scalar* _) noexcept nogil:
+    cdef double* bounds = pricing.bounds
     cdef bint fresh = s.factors.etas[0].count + s.factors.etas[1].count == 0
     cdef int unused
+    cdef double growth
     cdef scalar value = second_opinion(s, line, cross, _)
     cdef double size = magnitude(value), error = magnitude(value - entry_at(s, line, cross, _))
     cdef bint trusted = error <= size * (FRESH_ERROR if fresh else UPDATED_ERROR)
@@ -170,7 +217,7 @@ cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, d
     elif not (line.kind.unit or cross.kind.unit or fresh):
         trusted = trusted and max(largest(s, line, False, &unused, _),
                                   largest(s, cross, False, &unused, _)) < WILD
-    if not (trusted and size > threshold):
+    if not (trusted and size > pricing.threshold):
         if trusted or fresh:
             bounds[line.name] = size
         else:
@@ -178,14 +225,21 @@ cdef bint pivot_if_stable(State* s, Line* line, Line* cross, double threshold, d
         return False
     outcome.error = max(outcome.error, error / size)
     if line.kind.unit != cross.kind.unit:
-        raise_bounds(s, cross, bounds, _)
-        bounds[line.name], bounds[cross.name] = 0, 1  # the one takes the other's place
+        growth = max(1.0, bounds[line.name] / magnitude(entry_at(s, line, cross, _)))
+        raise_bounds(s, cross, growth, bounds, _)
+        bounds[line.name], bounds[cross.name] = 0, growth  # the one takes the other's place
+        if pricing.squares != NULL:
+            lengthen(s, line, cross, size, pricing.squares, _)
     pivot(s, line, cross, value)
     return True
 
 
-cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double threshold,
-             double* bounds, int limit, int patience, Outcome* outcome, scalar* _) except -1 nogil:
+cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, Pricing* pricing, int limit,
+             int patience, Outcome* outcome, scalar* _) except -1 nogil:
+    cdef int[2] names  # of the crossing lines to try: a short one, and that of the largest entry
+    cdef int turn
+    cdef bint taken
+    cdef double top
     cdef int misses = 0, axis = line.kind.side if line.kind.unit else 1 - line.kind.side
     cdef long long due = 0, last_pivot = 0
     while outcome.priced < lines.shape[0] and outcome.pivots < limit:
@@ -200,15 +254,22 @@ cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double thr
             continue  # an earlier pivot has moved it
         misses += 1
         compute(s, line.kind, &line.name, 1, line.inner, line.outer, <scalar*>line.inner.x)
-        bounds[line.name] = largest(s, line, line.kind.outer, &cross.name, _)
-        if bounds[line.name] > threshold:
+        top = largest(s, line, line.kind.outer, &names[1], _)
+        pricing.bounds[line.name], names[0] = top, names[1]
+        if top > pricing.threshold and pricing.squares != NULL:
+            names[0] = shortest(s, line, max(pricing.share * top, pricing.threshold),
+                                pricing.squares, _)
+        for turn in range(names[0] in (names[1], OUT), 2 if top > pricing.threshold else 0):
+            pricing.bounds[line.name], cross.name = top, names[turn]
             compute(s, cross.kind, &cross.name, 1, cross.inner, cross.outer,
                     <scalar*>cross.inner.x)
-            if pivot_if_stable(s, line, cross, threshold, bounds, outcome, _):
-                outcome.pivots += 1
-                misses, last_pivot = 0, outcome.work
+            taken = pivot_if_stable(s, line, cross, pricing, outcome, _)
             clear(cross.inner, <scalar*>cross.inner.x)
             clear(cross.outer, <scalar*>cross.outer.x)
+            if taken:
+                outcome.pivots += 1
+                misses, last_pivot = 0, outcome.work
+                break
         clear(line.inner, <scalar*>line.inner.x)
         clear(line.outer, <scalar*>line.outer.x)
         outcome.work = line.inner.work + cross.inner.work
@@ -217,11 +278,14 @@ cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, double thr
 
 
 def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double threshold,
-             double[::1] bounds, int limit, int patience):
+             double[::1] bounds, int limit, int patience, double[::1] squares, double share):
     """Pivot on the largest entry of each of `lines` that exceeds `threshold`.
 
     Stops after `limit` pivots, or `patience` lines in a row without one. `bounds` receives the
     largest entry of each line, by name; in an interpolation block it stays an upper bound.
+
+    Unless `squares` is empty, a pivot with this `share` of the largest may be taken for its
+    shorter crossing line. It holds their squared lengths by name, and is kept up to date.
     """
     # Only an interpolation block needs the crossing line's outer part, to keep `bounds`.
     cdef Kind cross_kind = Kind(1 - kind.side, not kind.outer, not (kind.unit or kind.outer))
@@ -229,14 +293,17 @@ def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double thresho
     cdef Line line = Line(kind, 0, &one.inner[0], &one.outer)
     cdef Line cross = Line(cross_kind, 0, &other.inner[0], &other.outer)
     cdef Outcome outcome = Outcome(0, 0, 0, False, 0, 0)
+    cdef Pricing pricing = Pricing(threshold, share, &bounds[0], NULL)
+    if squares.shape[0]:
+        pricing.squares = &squares[0]
     cdef bint real = basis.dtype.kind == "f"
     with nogil:
         if real:
-            run(&basis.state, &line, &cross, lines, threshold, &bounds[0], limit, patience,
-                &outcome, <double*>NULL)
+            run(&basis.state, &line, &cross, lines, &pricing, limit, patience, &outcome,
+                <double*>NULL)
         else:
-            run(&basis.state, &line, &cross, lines, threshold, &bounds[0], limit, patience,
-                &outcome, <double complex*>NULL)
+            run(&basis.state, &line, &cross, lines, &pricing, limit, patience, &outcome,
+                <double complex*>NULL)
     return outcome
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis, Block, refactorize
+from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms, refactorize
 from sparse_rrge._core.matrix import SparseMatrix
 from sparse_rrge._kernels import exchange, lines, majorant
 
@@ -26,6 +26,8 @@ LEAST_SLICE, MOST_SLICE = 3e5, 2e7
 # An entry then costs as much as for this many single lines.
 WIDE, WIDE_COST = lines.WIDE, 2.5
 SAMPLE = 12
+# A pivot with this share of the largest in its line may be taken for the sake of sparsity.
+SHARE = 0.5
 # A dense block of this size has left the cache.
 LARGE_BLOCK = 300
 
@@ -61,7 +63,7 @@ class Exchanger:
         self.intact = True  # whether each factorization kept the rows and columns that it was given
         self.precise = True  # whether the updated factors have been as good as fresh ones
         self.laborious = False  # whether exchanges are so many and so dear that panels would pay
-        self._pivot_work = 0.0
+        self._pivot_work, self._squares = 0.0, np.empty(0)
         self._open(basis)
 
     def _open(self, basis: Basis) -> None:
@@ -168,6 +170,14 @@ class Exchanger:
         spaces.append(space)
         return found
 
+    def favour_short_lines(self, plan: Plan) -> None:
+        """From now on, in this interpolation block. Probes estimate the lines that cross."""
+        if not self.pivots and not len(self._squares):
+            view, block = self.basis if plan.flip else self.basis.T, plan.block.T
+            self._squares = np.zeros(max(view.matrix.shape))
+            lengths = column_norms(view, block, NORM_PROBES)
+            self._squares[view.lines(block)] = lengths * lengths / NORM_PROBES
+
     def exchange(
         self,
         plan: Plan,
@@ -185,7 +195,9 @@ class Exchanger:
         while len(names) and self.pivots - before < most and not self.laborious:
             limit = min(BATCH, most - (self.pivots - before))
             kind = self._kind(plan.block, plan.flip)
-            outcome = exchange.exchange(self.state, kind, names, threshold, bounds, limit, patience)
+            outcome = exchange.exchange(
+                self.state, kind, names, threshold, bounds, limit, patience, self._squares, SHARE
+            )
             names = names[outcome["priced"] :]
             if not self._updates:
                 self._allowed_error = max(PIVOT_ERROR, ERROR_GROWTH * outcome["error"])

@@ -155,6 +155,7 @@ def _exchange_worst(
     for _ in range(SWEEPS):
         if not len(names):
             break
+        exchanger.favour_short_lines(plan)
         patience = len(names) if plan.width == 1 else 3
         threshold = max(limit, ROUND_RANGE * min(bounds[names[0]], 1e300))
         if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):

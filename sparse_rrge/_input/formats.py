@@ -4,10 +4,40 @@ SciPy's own conversions trust those arrays, and crash if a caller has edited the
 """
 
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+
+from sparse_rrge._kernels import structure
+
+
+class Arrays(NamedTuple):
+    data: np.ndarray
+    indices: np.ndarray
+    indptr: np.ndarray
+
+
+def clean_copy(A: Any, dense: bool) -> Any:
+    """The usual case in one pass: CSC or CSR doubles that need no mending. Otherwise None."""
+    if A.format not in ("csc", "csr"):
+        return None
+    (length, count), by_rows = A.shape[:: 1 if A.format == "csc" else -1], A.format == "csr"
+    arrays = Arrays(*(np.array(x, order="C") for x in (A.data, A.indices, A.indptr)))
+    if not (
+        arrays.data.dtype in (float, complex)
+        and arrays.indices.dtype == arrays.indptr.dtype == np.intc
+        and arrays.data.ndim == arrays.indices.ndim == 1
+        and arrays.indptr.shape == (count + 1,)
+        and structure.is_clean(*arrays, length)
+    ):
+        return None
+    if not dense:
+        return (sp.csr_array if by_rows else sp.csc_array)(tuple(arrays), shape=A.shape)
+    array = np.zeros((length, count), arrays.data.dtype, order="F")
+    if len(arrays.data):
+        structure.fill(arrays, array)
+    return array.T if by_rows else np.ascontiguousarray(array)
 
 
 def checked_copy(A: Any, dtype: type, name: str) -> Any:

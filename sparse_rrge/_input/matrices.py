@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparse_rrge._input import containers, frames
-from sparse_rrge._input.formats import checked_copy, checked_dense
+from sparse_rrge._input.formats import checked_copy, checked_dense, clean_copy
 from sparse_rrge._input.labels import Lines, entry_name
 from sparse_rrge._input.numbers import from_objects, precision, working_type
 from sparse_rrge._memory import require_memory
@@ -41,6 +41,9 @@ def check_matrix(
         return _check_container(A, name, containers.labels_of(A), origin)
     lines = _lines(A.shape, name, (None, None), origin)
     small = sparse and 0 < lines[0].size * lines[1].size <= dense_cells
+    if sparse and (array := clean_copy(A, small)) is not None:
+        check_entries(0 if small else len(array.data), name)
+        return Checked(array, 0.0, lines)
     array = checked_dense(A, name) if small and A.dtype.char in REAL_TYPES else A
     return Checked(_check_numbers(array, name, lines), precision(A.dtype), lines)
 

@@ -56,16 +56,16 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
 
     `place` is the position of every column in the order.
     `probes` is inv(A11) times random vectors, and is updated. Stops after `limit` exchanges,
-    or once `wanted` more are kept. Returns the columns judged, the exchanges made, whether fresh
-    factors are due, how many are still wanted, and the `least` share of a pivot since the
-    factors were fresh.
+    or once `wanted` more are kept. Returns the columns judged, the solves and exchanges made,
+    whether fresh factors are due, how many are still wanted, and the `least` share of a pivot
+    since the factors were fresh.
     """
     cdef Kind kind = Kind(side, False, False)
     cdef Workspace space = Workspace(basis, kind, 1)
     cdef State* s = &basis.state
     cdef scalar* y = <scalar*>space.inner[0].x
     cdef scalar multiplier
-    cdef int c, i, j, k, slot, judged = 0, pivots = 0
+    cdef int c, i, j, k, slot, judged = 0, solves = 0, pivots = 0
     cdef long long due = 0
     cdef double ratio = 1
     cdef bint stale = False
@@ -74,6 +74,7 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
             j = columns[judged]
             judged += 1
             if s.slot[1 - side][j] == OUT:
+                solves += 1
                 compute(s, kind, &j, 1, &space.inner[0], &space.outer, y)
                 slot = leaving(s.name[1 - side], &space.inner[0], place, j, probes, tol, &ratio)
                 if slot != OUT and ratio * least < TRUSTED and s.factors.etas[side].count:
@@ -95,4 +96,4 @@ def admit(UpdatedBasis basis, int side, const int[::1] columns, const int[::1] p
                 check_signals(space.inner[0].work, &due)
             kept[j] = s.slot[1 - side][j] != OUT
             wanted -= kept[j]
-    return judged, pivots, stale, wanted, least
+    return judged, solves, pivots, stale, wanted, least

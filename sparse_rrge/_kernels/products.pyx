@@ -49,6 +49,8 @@ cdef inline void split_dot(const Lines* a, int row, const scalar* x, Py_ssize_t 
     for c in range(lanes):
         exact[c] = rest[c] = 0
     for p in range(a.start[row], a.start[row + 1]):
+        if lanes == 1 and x[a.index[p] * width] == 0:  # single null vectors are often sparse
+            continue
         entry = (<const scalar*>a.value)[p]
         leading = (entry + a_rounder) - a_rounder
         for c in range(lanes):

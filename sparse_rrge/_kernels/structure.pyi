@@ -2,6 +2,7 @@ from typing import Any
 
 from numpy import ndarray
 
+def is_clean(value: ndarray, index: ndarray, start: ndarray, size: int) -> bool: ...
 def submatrix(
     matrix: Any, value: ndarray, lines: ndarray, position: ndarray
 ) -> tuple[ndarray, ndarray, ndarray]: ...

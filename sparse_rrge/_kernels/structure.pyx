@@ -2,9 +2,31 @@
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
-from .common cimport Lines, scalar, view
+from .common cimport Lines, magnitude, scalar, view
+
+
+def is_clean(const scalar[::1] value, const int[::1] index, const int[::1] start, int size):
+    """Whether the lines fill the arrays with rising indices under `size`, and finite nonzeros.
+
+    Alone among the kernels, this trusts nothing but that `start` is not empty.
+    """
+    cdef Py_ssize_t j, p, count = start.shape[0] - 1
+    cdef int last
+    cdef bint clean = start[0] == 0 and start[count] == index.shape[0] == value.shape[0]
+    with nogil:
+        for j in range(count):
+            clean &= start[j] <= start[j + 1]
+        for j in range(count if clean else 0):
+            last = -1
+            for p in range(start[j], start[j + 1]):
+                clean &= (index[p] > last) & (magnitude(value[p]) > 0) & (
+                    magnitude(value[p]) < INFINITY)
+                last = index[p]
+            clean &= last < size
+    return clean
 
 
 def submatrix(matrix, const scalar[::1] value, const int[::1] lines, const int[::1] position):

@@ -88,9 +88,9 @@ class Basis:
             return x
         return self.matrix.multiply(self.other_rows, self.spread(self.cols, x))
 
-    def null_vectors(self, w: np.ndarray) -> np.ndarray:
-        """[−Y; I] w, in the column order of A."""
-        x = self.spread(self.other_cols, w)
+    def null_vectors(self, w: np.ndarray, cols: np.ndarray | None = None) -> np.ndarray:
+        """[−Y; I] w, in the column order of A. w may be for only some `cols` outside A11."""
+        x = self.spread(self.other_cols if cols is None else cols, w)
         scatter(self.cols, self.ftran(self.matrix.multiply(self.rows, x)), -1, x)
         return x
 
@@ -101,14 +101,18 @@ class Basis:
         x[self.other_cols, positions] = 1
         return x
 
-    def schur(self, x: np.ndarray) -> np.ndarray:
+    def schur(self, x: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
         """S w, given x = null_vectors(w), far below the level of the rounding errors in x.
 
         [−X, I] A x equals S w whatever x[cols] is. So the errors of the two solves multiply.
+        The result may be for only some `rows` outside A11.
         """
-        residual = self.matrix.multiply_accurately(np.concatenate([self.rows, self.other_rows]), x)
-        correction = self.product(Block.ROWS, residual[: self.size])
-        return np.subtract(residual[self.size :], correction, out=correction)
+        rows = self.other_rows if rows is None else rows
+        residual = self.matrix.multiply_accurately(np.concatenate([self.rows, rows]), x)
+        inside, outside = residual[: self.size], residual[self.size :]
+        if inside.any():
+            outside -= self.matrix.multiply(rows, self.spread(self.cols, self.ftran(inside)))
+        return outside
 
     def columns(self, block: Block, positions: np.ndarray) -> np.ndarray:
         """Some columns of a block, dense."""

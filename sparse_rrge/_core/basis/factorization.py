@@ -121,7 +121,7 @@ def _in_the_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis
         return None
     orders = ((basis.rows[kept], rows), (basis.cols[kept], cols))
     rows, cols = (np.concatenate([old, np.setdiff1d(new, old, True)]) for old, new in orders)
-    pivots = Pivots(rows, cols, int(np.count_nonzero(kept[: factors.leading])), dense)
+    pivots = Pivots(rows, cols, 0, dense)  # a new line may make a former singleton fill in
     try:
         bordered = factorize(matrix, pivots, basis.context)
     except Singular:

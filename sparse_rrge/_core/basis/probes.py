@@ -12,7 +12,7 @@ import numpy as np
 
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.matrix import largest_entry, norm
+from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -131,18 +131,18 @@ class SchurNorm(Norm):
 
     def __init__(self, basis: Basis) -> None:
         self.error = 0.0
-        height, width = basis.shape(Block.SCHUR)
-        views = (basis, basis.T) if width <= height else (basis.T, basis)
+        # A line that is empty in A is empty in S, and many matrices have no others outside A11.
+        sides = [(view, _filled(view)) for view in (basis, basis.T)]
+        sides.sort(key=lambda side: len(side[1]))
         errors: list[float] = []
 
-        def apply(view: Basis, w: np.ndarray) -> np.ndarray:
-            x = view.null_vectors(w)
+        def apply(side: int, w: np.ndarray) -> np.ndarray:
+            (view, lines), others = sides[side], sides[1 - side][1]
+            x = view.null_vectors(w, lines)
             errors.append(SCHUR_ERROR * largest_entry(x) * basis.matrix.sizes.largest)
-            return view.schur(x)
+            return view.schur(x, others)
 
-        super().__init__(
-            lambda w: apply(views[0], w), lambda w: apply(views[1], w), min(height, width), basis
-        )
+        super().__init__(lambda w: apply(0, w), lambda w: apply(1, w), len(sides[0][1]), basis)
         if errors:
             self.error = errors[0] if errors[0] < math.inf else math.inf
 
@@ -152,6 +152,13 @@ class SchurNorm(Norm):
 
     def at_most(self, limit: float, steps: int = MOST_STEPS) -> bool:
         return not self.blurred(limit) and super().at_most(limit, steps)
+
+
+def _filled(basis: Basis) -> np.ndarray:
+    """The columns outside A11 that have entries."""
+    if isinstance(basis.matrix, SparseMatrix):
+        return basis.other_cols[basis.matrix.largest[0].take(basis.other_cols) > 0]
+    return basis.other_cols
 
 
 def column_norms(basis: Basis, block: Block, probes: int) -> np.ndarray:

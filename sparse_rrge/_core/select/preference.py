@@ -1,5 +1,6 @@
 """Columns in an order of preference: each is kept unless it depends on those kept before it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -23,7 +24,7 @@ from sparse_rrge._kernels.ordered import admit
 
 # Exchanges between two looks at the cost of the updates.
 BATCH = 64
-# So few exchanges cost less than any elimination.
+# Exchanges go first if they are so few, or take this many times less than a factorization.
 FEW = 4
 # The budget grows by this factor at each turn.
 GROWTH = 3.0
@@ -68,19 +69,26 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> tuple[Basis, bo
     outside[order] = True
     whole, exchanges = np.concatenate([order, where(~outside)]), _by_exchanges(basis, order, tol)
     # Neither way shows its cost beforehand, so they take turns with a growing budget.
-    budget = entering * (basis.factors.work + basis.size) + 2 * basis.cost
+    solves = entering * (basis.factors.work + basis.size)
+    budget, waits = solves + 2 * basis.cost, entering <= FEW or FEW * solves < basis.factors.cost
+    stuck, eliminates = None, True
     while True:
-        if entering > FEW:
+        if eliminates and not waits:
             with suppress(OverBudget):
                 if eliminated := _by_elimination(basis, whole, tol, GROWTH * budget):
                     return eliminated
-                entering = 0
-        for outcome in exchanges:
-            if isinstance(outcome, Basis):
-                return outcome, False
-            if outcome > budget / GROWTH:
-                break
-        budget, entering = GROWTH * budget, entering and FEW + 1
+                eliminates = False
+        try:
+            for outcome in exchanges:
+                if isinstance(outcome, Basis):
+                    return outcome, False
+                if outcome > (GROWTH * budget if waits else budget / GROWTH):
+                    break
+        except NumericalError as error:
+            stuck, budget = error, math.inf
+        if stuck and not eliminates:
+            raise stuck
+        budget, waits = GROWTH * budget, False
 
 
 def _by_exchanges(basis: Basis, order: np.ndarray, tol: float) -> Iterator[float | Basis]:
@@ -95,12 +103,12 @@ def _by_exchanges(basis: Basis, order: np.ndarray, tol: float) -> Iterator[float
         if exchanger.state is not state:
             state, probes, least = exchanger.state, _probes_by_slot(exchanger), 1.0
         side = int(exchanger.basis.transposed)
-        judged, pivots, stale, wanted, least = admit(
+        judged, solves, pivots, stale, wanted, least = admit(
             state, side, order, place, kept, wanted, probes, tol, BATCH, least
         )
         order = order[judged:]
-        exchanger.record(pivots, judged, stale)
-        work += judged * basis.factors.work + (exchanger.state is not state) * basis.cost
+        exchanger.record(pivots, solves, stale)
+        work += solves * basis.factors.work + (exchanger.state is not state) * basis.cost
         yield work
     basis = exchanger.finish()
     if basis.size != size or np.count_nonzero(kept[basis.cols]) != np.count_nonzero(kept):

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 
 from sparse_rrge._cached import cached_property
-from sparse_rrge._core.basis import Basis, Block, SchurNorm
+from sparse_rrge._core.basis import Basis, Block, InverseNorm, SchurNorm, is_stable
 from sparse_rrge._core.matrix import (
     DENSE_SPEED,
     EPS,
@@ -23,6 +23,7 @@ from sparse_rrge._core.matrix import (
     names,
     where,
 )
+from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.solve.gradients import ScaledColumns
 from sparse_rrge._core.solve.iterations import ByBasis, ByScaling, ByTriangle, Run, race
 
@@ -38,6 +39,8 @@ ITERATIONS = (2000, 100)
 # An iteration gives way early to a direct method that costs this many times less than its pace
 # foretells, and at most this many times what it has cost so far.
 FORETOLD = 3.0
+# After so many steps, with no direct method in sight, exchanges shorten Y's columns to about this.
+PATIENCE, LENGTH = 300, 20.0
 
 
 class Projector:
@@ -61,6 +64,7 @@ class Projector:
         self._refines, self._spent = refines and self._sparse, 0.0
         self._vectors: Span | None = None
         self._triangle: Triangle | None = None
+        self._exchanged: Basis | None = None
         self._product_work = basis.matrix.nnz + basis.factors.work + 4 * n
         solves = self._product_work / 2 if self._spans_null_space else 0.0
         self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
@@ -91,17 +95,21 @@ class Projector:
         lengths = np.sqrt(column_squares(x))
         lengths[lengths == 0] = 1
         x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
-        by_basis, step_work, steps = ByBasis(self.basis, x), self._step_work(x.shape[1]), 0
+        by_basis, step_work = ByBasis(self._exchanged or self.basis, x), self._step_work(x.shape[1])
+        steps, stalled = 0, False
         if by_basis.errors().max() <= self.accuracy:
             return x * lengths
         start = by_basis.start()
 
         def go_on(taken: int, foretold: float) -> bool:
-            nonlocal steps
+            nonlocal steps, stalled
             steps, self._spent = steps + taken, self._spent + taken * step_work
             if steps < TRIAL or (steps + foretold < 3 * TRIAL and self._spent < self._direct_work):
                 return steps < self._iterations
             work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
+            if self._refines and not (self._exchanged or self._triangle) and steps >= PATIENCE:
+                if stalled := min(foretold * step_work, work / FORETOLD) > FORETOLD * self._spent:
+                    return False
             if foretold * step_work < work / FORETOLD and self._spent < FORETOLD * work:
                 return steps < self._iterations
             due = min(max(self._spent, foretold * step_work / FORETOLD), FORETOLD * self._spent)
@@ -110,11 +118,15 @@ class Projector:
         winner = None
         if self._triangle is None:
             runs: list[Run] = [by_basis]
-            if self._sparse:
+            if self._sparse and self._exchanged in (None, self.basis):
                 runs.insert(
                     0, ByScaling(self.basis, self._all_rows, x, start, self.accuracy, self._refines)
                 )
-            if (winner := race(runs, self.accuracy, go_on)) is None and self._fronts:
+            winner = race(runs, self.accuracy, go_on)
+            if stalled:
+                self._exchanged = _with_short_columns(self.basis)
+                return None if (part := self._iterate(x)) is None else part * lengths
+            if winner is None and self._fronts:
                 self._triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
                 steps, self._spent = 0, 0.0
         if self._triangle is not None:
@@ -203,6 +215,13 @@ class Pseudoinverse(NamedTuple):
             b = self.left.range_part(b.conj()).conj()
         x = basis.spread(basis.cols, basis.product(Block.INVERSE, b[basis.rows]))
         return x if self.right is None else self.right.range_part(x)
+
+
+def _with_short_columns(basis: Basis) -> Basis:
+    """The same rows, and so the same null space, with a better conditioned [−Y; I]."""
+    other, _ = maximize_volume(basis, Goal({Block.COLUMNS: LENGTH}, exact=False))
+    same = np.array_equal(other.other_rows, basis.other_rows)
+    return other if same and is_stable(other, InverseNorm(other), 0.0) else basis
 
 
 def orthonormal(vectors: np.ndarray) -> np.ndarray:

@@ -134,7 +134,9 @@ def _null_space(
     bound = rho if whole is None else math.inf
 
     def ask(p: Problem) -> reveal.Revealed:
-        revealed = reveal.by_tolerance(p.matrix, p.tolerance, p.context, (), bound, later=(BLOCKS[axis],))
+        revealed = reveal.by_tolerance(
+            p.matrix, p.tolerance, p.context, (), bound, later=(BLOCKS[axis],)
+        )
         # Before the exchanges, which may take long.
         _require_room(revealed.basis if axis else revealed.basis.T, orthonormal)
         return reveal.bounded(revealed, (BLOCKS[axis],), bound)

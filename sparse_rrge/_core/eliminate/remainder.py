@@ -85,13 +85,16 @@ def by_fronts(rest: Remainder, fronts: Fronts, floor: float, rule: Rule) -> Pivo
     return Pivots(rest.rows[rows], rest.cols[cols], 0, dense)
 
 
-def eliminate_dense(array: np.ndarray, floor: float, rule: Rule, keep: bool = False) -> Pivots:
+def eliminate_dense(
+    array: np.ndarray, floor: float, rule: Rule, keep: bool = False, ordered: int = 0
+) -> Pivots:
     """Pivots of a Fortran-ordered array, which is overwritten.
 
-    With `keep` it holds their L and U afterwards, and then the Schur complement.
+    With `keep` it holds their L and U afterwards, and then the Schur complement. The first
+    `ordered` columns take their turns in order.
     """
     weights = (new_weights(np.ones(size), rule.slack) for size in array.shape)
-    return _by_rook(array, (next(weights), next(weights)), floor, rule, 0, keep)
+    return _by_rook(array, (next(weights), next(weights)), floor, rule, ordered, keep)
 
 
 def _by_rook(

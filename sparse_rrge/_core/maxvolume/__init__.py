@@ -1,6 +1,6 @@
 """Algorithm 1, with its pricing and its exchanges."""
 
-from sparse_rrge._core.maxvolume.exchanger import Exchanger, open_factors
+from sparse_rrge._core.maxvolume.exchanger import open_factors
 from sparse_rrge._core.maxvolume.goal import Bound, Goal
 from sparse_rrge._core.maxvolume.maxvolume import (
     ROUNDING,
@@ -15,7 +15,6 @@ __all__ = [
     "ROUNDING",
     "SLACK",
     "Bound",
-    "Exchanger",
     "Goal",
     "all_blocks",
     "column_bounds",

@@ -1,33 +1,24 @@
 """Columns in an order of preference: each is kept unless it depends on those kept before it."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from sparse_rrge._core.basis import (
-    NORM_PROBES,
     Basis,
     InverseNorm,
-    draw_probes,
     factorize,
-    factorize_any,
 )
 from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_in_order
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.evidence import Evidence, smallest_kept
-from sparse_rrge._core.matrix import LEAST, DenseMatrix, Tolerance, names, where
-from sparse_rrge._core.maxvolume import Exchanger
+from sparse_rrge._core.matrix import LEAST, Tolerance, names
+from sparse_rrge._core.select.circuits import by_circuits, circuit_work, entering
 from sparse_rrge._core.solve import Projector, Pseudoinverse
-from sparse_rrge._kernels.ordered import admit
 
-# Exchanges between two looks at the cost of the updates.
-BATCH = 64
-# Exchanges go first if they are so few, or take this many times less than a factorization.
+# So few null vectors cost less than any elimination of A.
 FEW = 4
-# The budget grows by this factor at each turn.
-GROWTH = 3.0
 # The distances, in tolerances, that a column must add for its first turn, in one try after another.
 DEMANDS = (1.0, 1e4, 1e8)
 # The kept columns are nearly dependent if their least singular value is under the first share of
@@ -63,57 +54,23 @@ def follow_order(basis: Basis, order: np.ndarray, tol: float) -> tuple[Basis, bo
         basis.other_cols
     ):
         return basis, False
-    outside = np.ones(basis.matrix.shape[1], bool)
-    outside[basis.cols] = False
-    entering = int(np.count_nonzero(outside[order]))
-    outside[order] = True
-    whole, exchanges = np.concatenate([order, where(~outside)]), _by_exchanges(basis, order, tol)
-    # Neither way shows its cost beforehand, so they take turns with a growing budget.
-    solves = entering * (basis.factors.work + basis.size)
-    budget, waits = solves + 2 * basis.cost, entering <= FEW or FEW * solves < basis.factors.cost
-    stuck, eliminates = None, True
-    while True:
-        if eliminates and not waits:
-            with suppress(OverBudget):
-                if eliminated := _by_elimination(basis, whole, tol, GROWTH * budget):
-                    return eliminated
-                eliminates = False
-        try:
-            for outcome in exchanges:
-                if isinstance(outcome, Basis):
-                    return outcome, False
-                if outcome > (GROWTH * budget if waits else budget / GROWTH):
-                    break
-        except NumericalError as error:
-            stuck, budget = error, math.inf
-        if stuck and not eliminates:
-            raise stuck
-        budget, waits = GROWTH * budget, False
-
-
-def _by_exchanges(basis: Basis, order: np.ndarray, tol: float) -> Iterator[float | Basis]:
-    """The work so far, after each batch, and at last the basis."""
-    size, kept = basis.size, np.zeros(basis.matrix.shape[1], np.uint8)
-    if isinstance(basis.matrix, DenseMatrix):
-        basis = factorize_any(basis.matrix.sparse(), basis.rows, basis.cols, basis.context)
-    place = np.full(len(kept), len(order), np.intc)
+    place = np.full(basis.matrix.shape[1], len(order), np.intc)
     place[order] = names(len(order))
-    exchanger, state, wanted, work = Exchanger(basis), None, size, 0.0
-    while len(order) and wanted and exchanger.basis.size == size:
-        if exchanger.state is not state:
-            state, probes, least = exchanger.state, _probes_by_slot(exchanger), 1.0
-        side = int(exchanger.basis.transposed)
-        judged, solves, pivots, stale, wanted, least = admit(
-            state, side, order, place, kept, wanted, probes, tol, BATCH, least
-        )
-        order = order[judged:]
-        exchanger.record(pivots, solves, stale)
-        work += solves * basis.factors.work + (exchanger.state is not state) * basis.cost
-        yield work
-    basis = exchanger.finish()
-    if basis.size != size or np.count_nonzero(kept[basis.cols]) != np.count_nonzero(kept):
+    if (count := len(entering(basis, place))) == 0:
+        return basis, False
+    whole = np.concatenate([order, np.sort(basis.cols[place[basis.cols] == len(order)])])
+    # Elimination is the cheaper while it stays sparse, but only the other's cost is known.
+    found, ended = None, False
+    if count > FEW:
+        with suppress(OverBudget):
+            found, ended = _by_elimination(basis, whole, tol, circuit_work(basis, count)), True
+    if found is None and (preferred := by_circuits(basis, place, tol)) is not None:
+        return preferred, False
+    if found is None and not ended:
+        found = _by_elimination(basis, whole, tol, math.inf)
+    if found is None:
         raise NumericalError("the preferred order leads to a basis that is singular in rounding")
-    yield basis
+    return found
 
 
 def _by_elimination(
@@ -162,10 +119,3 @@ def is_nearly_dependent(preferred: Basis, free: Basis, tolerance: Tolerance) -> 
 def _least_singular_value(basis: Basis) -> float:
     """Of the whole columns. A11 may owe its condition to the rows."""
     return smallest_kept(Pseudoinverse(basis, None, Projector(basis.T, 1e-6, 100)))
-
-
-def _probes_by_slot(exchanger: Exchanger) -> np.ndarray:
-    """A11⁻¹ times random vectors, whose rows estimate the lengths of the rows of A11⁻¹."""
-    basis = exchanger.basis
-    by_name = basis.spread(basis.cols, basis.ftran(draw_probes(basis.size, NORM_PROBES, basis)))
-    return by_name[exchanger.state.names[not basis.transposed][: basis.size]]

@@ -97,6 +97,7 @@ class Projector:
         x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
         by_basis, step_work = ByBasis(self._exchanged or self.basis, x), self._step_work(x.shape[1])
         steps, stalled = 0, False
+        may_exchange = self._refines and not (self._exchanged or self._triangle)
         if by_basis.errors().max() <= self.accuracy:
             return x * lengths
         start = by_basis.start()
@@ -107,9 +108,9 @@ class Projector:
             if steps < TRIAL or (steps + foretold < 3 * TRIAL and self._spent < self._direct_work):
                 return steps < self._iterations
             work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
-            if self._refines and not (self._exchanged or self._triangle) and steps >= PATIENCE:
-                if stalled := min(foretold * step_work, work / FORETOLD) > FORETOLD * self._spent:
-                    return False
+            ahead = min(foretold * step_work, work / FORETOLD)
+            if stalled := may_exchange and steps >= PATIENCE and ahead > FORETOLD * self._spent:
+                return False
             if foretold * step_work < work / FORETOLD and self._spent < FORETOLD * work:
                 return steps < self._iterations
             due = min(max(self._spent, foretold * step_work / FORETOLD), FORETOLD * self._spent)
@@ -128,7 +129,7 @@ class Projector:
                 return None if (part := self._iterate(x)) is None else part * lengths
             if winner is None and self._fronts:
                 self._triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
-                steps, self._spent = 0, 0.0
+                steps, self._spent, may_exchange = 0, 0.0, False
         if self._triangle is not None:
             winner = race([ByTriangle(self._triangle, self._rows, x, start)], self.accuracy, go_on)
         if winner is None and self._direct_work <= FORETOLD * self._iterations * step_work:

@@ -76,6 +76,15 @@ def test_the_old_order_is_given_up_if_a_pivot_needed_the_line_that_left(pivot):
     assert_solves(A, after)
 
 
+@pytest.mark.usefixtures("any_order_is_worth_keeping")
+def test_a_singleton_fills_in_once_a_new_line_crosses_it():
+    A = filling()
+    A[1:SIZE, 0], A[0, 1:SIZE] = 0, 1
+    matrix = SparseMatrix.of(Compressed.of(sp.csc_array(A)))
+    basis = factorize(matrix, Pivots(names(SIZE), names(SIZE), 1, DENSE), Context())
+    assert_solves(A, refactorize(basis, np.r_[: SIZE - 1, SIZE].astype(np.intc), basis.cols))
+
+
 def test_factors_that_grow_are_replaced_although_their_solves_look_harmless():
     A = filling()[:SIZE, :SIZE]
     A[:2, :2] = [[1e-8, 6], [6, 6]]

@@ -10,7 +10,8 @@ from sparse_rrge._core.basis import Block, factorize, factorize_any
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import Compressed, SparseMatrix, names
-from sparse_rrge._core.maxvolume import Exchanger, Goal, maximize_volume, panel, pricing
+from sparse_rrge._core.maxvolume import Goal, maximize_volume, panel, pricing
+from sparse_rrge._core.maxvolume.exchanger import Exchanger
 
 pytestmark = pytest.mark.parametrize("dtype", [float, complex])
 

@@ -7,7 +7,7 @@ from oracle import exact_null_support, first_independent, low_rank
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
-from sparse_rrge._core.select import preference
+from sparse_rrge._core.select import circuits, preference
 
 MATRICES = {
     "wide": lambda: low_rank(50, 110, 40, density=0.05),
@@ -17,12 +17,16 @@ MATRICES = {
 }
 
 
-@pytest.fixture(params=["elimination", "exchanges"], autouse=True)
+@pytest.fixture(params=["elimination", "circuits", "circuits in batches"], autouse=True)
 def way(request, monkeypatch):
-    if request.param == "exchanges":
-        monkeypatch.setattr(preference, "eliminate_in_order", lambda *_: None)
+    if request.param == "elimination":
+        monkeypatch.delattr(preference, "by_circuits")
+        monkeypatch.setattr(preference, "circuit_work", lambda *_: np.inf)
     else:
-        monkeypatch.delattr(preference, "Exchanger")
+        monkeypatch.delattr(preference, "eliminate_in_order")
+    monkeypatch.setattr(preference, "FEW", 0 if request.param == "elimination" else np.inf)
+    if request.param == "circuits in batches":
+        monkeypatch.setattr(circuits, "MOST_VECTORS", 7)
 
 
 @pytest.mark.parametrize("share", [1.0, 0.4])

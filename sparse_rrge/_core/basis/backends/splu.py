@@ -36,7 +36,7 @@ class SpluFactors:
 
     def __init__(self, A: Compressed, pivots: Pivots, symmetric: bool = False) -> None:
         rows, cols, leading, dense, _ = pivots
-        self.leading, self.dense = leading, dense
+        self.dense = dense
         k, self.symmetric, self.triangular = len(rows), symmetric, leading == len(rows)
         nucleus = A.submatrix(rows[leading:], cols[leading:])
         lower, upper, row_order, column_order = _factorize(nucleus, k - leading - dense, symmetric)

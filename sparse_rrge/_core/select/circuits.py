@@ -1,0 +1,78 @@
+"""A preferred order from the null vectors' side: the last column of a dependence never stays.
+
+The columns that want to enter give one null vector each. Elimination of those vectors, from the
+least preferred entry backwards, has a pivot for each column that depends on earlier ones.
+"""
+
+import math
+
+import numpy as np
+
+from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, factorize_any
+from sparse_rrge._core.eliminate import FIRM, eliminate_dense
+from sparse_rrge._core.matrix import DENSE_SPEED
+
+# Null vectors are eliminated in batches of at most this many, and about this many cells.
+MOST_VECTORS, MOST_CELLS = 2048, 4e7
+# They are solved for this many at a time, so that they stay in the cache.
+SLICE = 32
+
+
+def entering(basis: Basis, place: np.ndarray) -> np.ndarray:
+    """The columns outside A11 that come before one inside, by their `place` in the order."""
+    cols = basis.other_cols[place[basis.other_cols] < place[basis.cols].max(initial=0)]
+    return cols[np.argsort(place[cols])]
+
+
+def circuit_work(basis: Basis, count: int) -> float:
+    """What `by_circuits` takes for so many entering columns, if the factors stay as they are."""
+    width = min(count, _batch(basis))
+    each = basis.factors.work / 4 + (basis.size + width) * (4 + width / DENSE_SPEED)
+    return count * each + math.ceil(count / width) * basis.cost
+
+
+def by_circuits(basis: Basis, place: np.ndarray, tol: float) -> Basis | None:
+    """None if rounding leaves it short of pivots. Columns without a preference share a place."""
+    waiting, size = entering(basis, place), basis.size
+    while len(waiting):
+        batch, waiting = np.split(waiting, [_batch(basis)])
+        leaving = _last_of_dependences(basis, batch, place, tol)
+        if len(leaving) < len(batch):
+            return None
+        if not np.isin(leaving, batch).all():
+            cols = np.setdiff1d(np.concatenate([basis.cols, batch]), leaving, True)
+            basis = factorize_any(basis.matrix, basis.rows, cols, basis.context)
+            basis.context.count_pivots(int(np.count_nonzero(np.isin(batch, cols))))
+            if basis.size < size:
+                return None
+        waiting = waiting[place[waiting] < place[basis.cols].max()]
+    return basis
+
+
+def _batch(basis: Basis) -> int:
+    return int(min(MOST_VECTORS, max(SLICE, MOST_CELLS / basis.size)))
+
+
+def _last_of_dependences(
+    basis: Basis, batch: np.ndarray, place: np.ndarray, tol: float
+) -> np.ndarray:
+    k, positions = basis.size, np.searchsorted(basis.other_cols, batch)
+    cols = np.concatenate([basis.cols, batch])
+    N = np.zeros((len(cols), len(batch)), basis.matrix.dtype)
+    for start in range(0, len(batch), SLICE):
+        N[:k, start : start + SLICE] = basis.columns(
+            Block.COLUMNS, positions[start : start + SLICE]
+        )
+    # A coefficient over the length of its row of A11⁻¹ is a distance from the other columns.
+    lengths = column_norms(basis.T, Block.INVERSE, LINE_PROBES) / math.sqrt(LINE_PROBES)
+    N[:k] /= lengths[:, None]
+    N[k + np.arange(len(batch)), np.arange(len(batch))] = -basis.matrix.sizes.high
+
+    involved = np.flatnonzero(N.any(axis=1))
+    turns = involved[np.argsort(-place[cols[involved]], kind="stable")]
+    free = turns[place[cols[turns]] == place[cols[turns[0]]]]
+    if len(free) > 1:  # among equals, the largest pivots leave
+        chosen = eliminate_dense(N[free].T, tol, FIRM).cols
+        turns = np.concatenate([free[chosen], turns[len(free) :]])
+    N = N[turns]
+    return cols[turns[eliminate_dense(N.T, tol, FIRM, ordered=len(turns)).cols]]

@@ -33,6 +33,8 @@ from sparse_rrge._core.start import Start, rough_basis
 GROWN_SHARE = 0.25
 # A gap is wide if σ_r is this many times the tolerance.
 WIDE = 100.0
+# With this many lines for each in A11, a sparse tableau saves more than its extra exchanges cost.
+LOPSIDED = 3
 
 
 class Revealed(NamedTuple):
@@ -157,5 +159,6 @@ def _rule(matrix: Matrix, blocks: set[Block]) -> Rule:
     m, n = matrix.shape
     columns, rows = Block.COLUMNS in blocks and n >= m, Block.ROWS in blocks and m >= n
     if columns != rows:
-        return FOR_COLUMNS if columns else FOR_COLUMNS.T
+        rule = FOR_COLUMNS._replace(eager=max(m, n) >= LOPSIDED * min(m, n))
+        return rule if columns else rule.T
     return FIRM if columns else LOOSE

@@ -151,3 +151,23 @@ def test_a_nucleus_beyond_the_range_of_splu_is_refused(monkeypatch):
     monkeypatch.setattr(splu, "MOST_ENTRIES", 3)
     with pytest.raises(MemoryError, match="splu takes at most 3"):
         sr.matrix_rank([[1, 2], [3, 4]], method="sparse")
+
+
+@pytest.mark.parametrize("form", [sp.csc_array, sp.csr_array])
+@pytest.mark.parametrize("size", [3, 300])
+@pytest.mark.parametrize(
+    ("part", "position", "value", "cause"),
+    [
+        ("indices", 0, -1, "malformed"),
+        ("indices", -1, 300, "malformed"),
+        ("indptr", 1, 10**6, "malformed"),
+        ("indptr", 0, 1, "malformed"),
+        ("data", 1, np.nan, "NaN"),
+        ("data", 1, -np.inf, "infinite"),
+    ],
+)
+def test_one_spoilt_number_of_a_clean_matrix_is_found(form, size, part, position, value, cause):
+    A = form(sp.eye_array(size))
+    getattr(A, part)[position] = value
+    with pytest.raises(ValueError, match=cause):
+        sr.matrix_rank(A)

@@ -27,6 +27,7 @@ class Rule(NamedTuple):
     growth: float
     bounded: tuple[bool, bool]
     cancels: bool = True  # whether the order may count on entries that cancel
+    eager: bool = False  # whether singletons need no share even so
 
     @property
     def T(self) -> "Rule":
@@ -34,6 +35,8 @@ class Rule(NamedTuple):
 
     @property
     def singleton_shares(self) -> tuple[float, float]:
+        if self.eager:
+            return 0.0, 0.0
         return self.row * self.bounded[0], self.column * self.bounded[1]
 
 

@@ -110,3 +110,20 @@ def test_a_full_matrix_on_the_sparse_path_gets_small_coefficients(dtype):
     f = sr.rrge(A, method="sparse")
     assert f.rank == 320
     assert max(map(largest, blocks(A, f)[1:3])) <= 2 + 1e-6
+
+
+def test_a_pivot_that_keeps_the_coefficients_sparse_is_favoured(dtype):
+    """The last column enters. Its largest entry is in a full row, the next in an empty one."""
+    Y = np.zeros((30, 201), dtype)
+    Y[0], Y[:, -1] = 2, np.r_[10, 9, np.ones(28)]
+    A = np.hstack([np.eye(30), Y])
+    basis = factorize(sparse_matrix(A), Pivots(names(30), names(30), 30), Context())
+    basis, _ = maximize_volume(basis, Goal({Block.COLUMNS: 2.0}))
+    assert np.count_nonzero(coefficients(A, basis)) == 200 + 30
+    assert largest(coefficients(A, basis)) <= 2
+
+
+def test_the_guess_stays_sparse_if_nothing_is_bounded(dtype):
+    """A full column with large entries is the pivot of any guess that minds the coefficients."""
+    A = sp.hstack([sp.eye_array(300), sp.eye_array(300), np.full((300, 1), 50, dtype)])
+    assert sr.null_space(A, rho=np.inf).nnz == 2 * 300 + 301

@@ -127,3 +127,15 @@ def test_a_poorly_conditioned_a11_leaves_nothing_in_the_null_space(monkeypatch):
     A = generators.splines(109)  # σ₁ / σ_r = 7e5
     x = A.T @ np.random.default_rng(0).standard_normal(A.shape[0])
     assert np.linalg.norm(sr.lstsq(A, A @ x, method="sparse").x - x) < 2e-10 * np.linalg.norm(x)
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_exchanges_in_the_middle_of_an_iteration_leave_numpys_solution(name, monkeypatch):
+    exchange, calls = projection._with_short_columns, []
+    monkeypatch.setattr(projection, "_with_short_columns", lambda b: calls.append(b) or exchange(b))
+    for constant, value in {"TRIAL": 0, "PATIENCE": 0, "FORETOLD": 1e-3, "LENGTH": 1.5}.items():
+        monkeypatch.setattr(projection, constant, value)
+    monkeypatch.setattr(projection, "analyse", lambda *_: None)
+    monkeypatch.setattr(sr._core.solve.iterations, "TURN", 1)
+    assert_numpys_solution(MATRICES[name]())
+    assert calls

@@ -8,5 +8,6 @@ python3 -m venv ../oldest
 ../oldest/bin/pip install -q --prefer-binary "numpy==1.26.*" "scipy==1.13.*" "pandas<3" "pyarrow<26" \
     "$(ls ../dist/*.whl)[test]"
 main_job ../oldest
-[ $# -gt 0 ] || set -- tests --ignore tests/test_benchmarks.py -k "not thousand"
+# What concerns only processes and the benchmarks is left to the other stacks, for the sake of time.
+[ $# -gt 0 ] || set -- tests -k "not (thousand or benchmark or long_work or test_cluster or ctrl_c)"
 ../oldest/bin/python -m pytest -q "$@"

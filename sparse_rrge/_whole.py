@@ -94,12 +94,12 @@ def _denominators(x: np.ndarray, error: np.ndarray) -> np.ndarray:
     """For each x that of the first convergent within `error` of it. It is at least 2."""
     x = np.abs(x - np.rint(x))
     q, before, rest = np.ones(len(x)), np.zeros(len(x)), x.copy()
-    todo = np.arange(len(x))
-    while len(todo):
-        quotient, rest[todo] = np.divmod(1 / rest[todo], 1)
-        q[todo], before[todo] = quotient * q[todo] + before[todo], q[todo]
-        product = q[todo] * x[todo]
-        todo = todo[(np.abs(product - np.rint(product)) > (q * error)[todo]) & (rest[todo] > 0)]
+    left = np.arange(len(x))
+    while len(left):
+        quotient, rest[left] = np.divmod(1 / rest[left], 1)
+        q[left], before[left] = quotient * q[left] + before[left], q[left]
+        product = q[left] * x[left]
+        left = left[(np.abs(product - np.rint(product)) > (q * error)[left]) & (rest[left] > 0)]
     return q
 
 

@@ -20,7 +20,7 @@ from sparse_rrge._core.eliminate import (
     singletons,
 )
 from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement
+from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement, where
 from sparse_rrge._kernels.hypersparse import pattern_work
 
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
@@ -118,6 +118,9 @@ def _in_the_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis
     kept[basis.size - factors.dense :] = False
     dense = len(rows) - int(np.count_nonzero(kept))
     if dense**2 > factors.dense**2 + factors.entries / 4:
+        return None
+    # SuperLU goes on after a column that has vanished, and may then crash.
+    if len(lost := where(~kept[: basis.size - factors.dense])) and not factors.can_spare(lost):
         return None
     orders = ((basis.rows[kept], rows), (basis.cols[kept], cols))
     rows, cols = (np.concatenate([old, np.setdiff1d(new, old, True)]) for old, new in orders)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from oracle import largest
+from scipy.sparse.linalg import splu as scipy_splu
 
 from sparse_rrge._core.basis import factorization, factorize, refactorize, sound
+from sparse_rrge._core.basis.backends import splu
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import Compressed, SparseMatrix, names
@@ -83,6 +85,20 @@ def test_a_singleton_fills_in_once_a_new_line_crosses_it():
     matrix = SparseMatrix.of(Compressed.of(sp.csc_array(A)))
     basis = factorize(matrix, Pivots(names(SIZE), names(SIZE), 1, DENSE), Context())
     assert_solves(A, refactorize(basis, np.r_[: SIZE - 1, SIZE].astype(np.intc), basis.cols))
+
+
+@pytest.mark.usefixtures("any_order_is_worth_keeping")
+def test_splu_never_gets_an_old_order_that_has_become_singular(monkeypatch):
+    def checked(M, *options):
+        assert np.linalg.matrix_rank(M.toarray()) == M.shape[0]
+        return scipy_splu(M, *options)
+
+    A = filling()
+    A[: SIZE - DENSE, 1] = 0
+    A[:2, :2] = [[6, 6], [6, 0]]
+    basis = basis_of(A, SIZE, DENSE)
+    monkeypatch.setattr(splu, "splu", checked)
+    assert_solves(A, refactorize(basis, basis.rows, np.r_[1:SIZE, SIZE + 1].astype(np.intc)))
 
 
 def test_factors_that_grow_are_replaced_although_their_solves_look_harmless():

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.lapack import DenseFactors
 from sparse_rrge._core.basis.backends.triangles import Triangles
-from sparse_rrge._core.eliminate import Pivots
+from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_dense
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import Compressed, crowding, names, where
 from sparse_rrge._kernels import triangular
@@ -24,6 +24,8 @@ MOST_ENTRIES = (2**31 - 1) // 30
 NARROW_PANEL = 4
 # In an order for A + Aᵀ, the diagonal is the pivot while it has this share of its column's largest.
 DIAGONAL_SHARE = 0.01
+# An entry of a solution with this share of the largest may be rounding noise.
+NOISE = 1e-11
 
 
 class SpluFactors:
@@ -92,6 +94,20 @@ class SpluFactors:
     def pivots(self) -> np.ndarray:
         """Those that are not dense."""
         return self._diagonal
+
+    def can_spare(self, lost: np.ndarray) -> bool:
+        """Whether the other sparse pivots still form a nonsingular block.
+
+        By Jacobi's identity they do if the lost part of the inverse of the whole block does.
+        """
+        x, sparse = np.zeros((len(self.rows), len(lost)), self._diagonal.dtype), len(self._diagonal)
+        x[lost, np.arange(len(lost))] = 1
+        triangular.substitute(self._lower, x, True, False)
+        x[:sparse] /= self._diagonal[:, None]
+        x[sparse:] = 0
+        triangular.substitute(self._upper, x, False, False)
+        part = np.asfortranarray(x[lost] / np.abs(x).max(axis=0))
+        return len(eliminate_dense(part, NOISE, FIRM).rows) == len(lost)
 
     def without(self, null: np.ndarray) -> "SpluFactors":
         """The factors without the pivots in this mask, whose lines hold only rounding noise."""

@@ -25,6 +25,8 @@ def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]
     bounds: dict[Block, Bound] = {}
     visited, slack, left, rounds = set(), SLACK, goal.most, goal.rounds
     order = [block for block in Block if block in goal.limits]
+    # With few rounds each block must get its turn. A proof of one is lost by a pivot in another.
+    in_turn = goal.rounds < sys.maxsize or (goal.exact and Block.SCHUR not in order)
     while min(left, rounds) > 0 and len(bounds) < len(order):
         block = next(block for block in order if block not in bounds)
         limits = {block: limit * (1 + slack) for block, limit in goal.limits.items()}
@@ -36,7 +38,7 @@ def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]
             visited.add(key)
         if bound is not None:
             bounds[block] = bound
-        elif goal.rounds < sys.maxsize:  # with few rounds, each block must get its turn
+        elif in_turn:
             order.append(order.pop(order.index(block)))
     if goal.exact:
         _confirm(basis, bounds, goal)

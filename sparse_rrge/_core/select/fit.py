@@ -16,6 +16,8 @@ from sparse_rrge._core.select.given_size import resize
 LIMITS = (1e3, 8.0)
 # At a narrow gap, the norm of S may be this many times what counts as gross in an entry.
 NARROW = 10.0
+# Power steps for an estimate of that norm.
+STEPS = 3
 
 
 def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
@@ -23,9 +25,7 @@ def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
     evidence = resize(evidence, rank, LIMITS[0])
     gross = evidence.tolerance.gross
     for limit in LIMITS:
-        small = (
-            evidence.schur.estimate(2) <= NARROW * gross if narrow else has_small_schur(evidence)
-        )
+        small = evidence.schur.estimate(2) <= NARROW * gross if narrow else _looks_small(evidence)
         if small and ((narrow and limit < LIMITS[0]) or is_nonsingular(evidence)):
             break
         evidence = tame(evidence, limit, math.inf if small else gross)
@@ -45,6 +45,15 @@ def is_nonsingular(evidence: Evidence) -> bool:
     basis = evidence.basis
     least = min(evidence.tolerance.low, EPS * basis.size * basis.matrix.sizes.high)
     return evidence.inverse.estimate(2) * least < 1 if evidence.inverse.upper * least > 1 else True
+
+
+def _looks_small(evidence: Evidence) -> bool:
+    """`has_small_schur` by an estimate. Near the limit, a proof takes dozens of steps."""
+    schur, tolerance = evidence.schur, evidence.tolerance
+    if schur.at_most(DOUBT * max(tolerance.low, tolerance.noise), STEPS):
+        return True
+    limit = DOUBT * max(tolerance.value, tolerance.noise)
+    return not schur.blurred(limit) and schur.lower <= limit and schur.estimate(STEPS) <= limit
 
 
 def has_small_schur(evidence: Evidence) -> bool:

@@ -8,6 +8,7 @@ python3 -m venv ../oldest
 ../oldest/bin/pip install -q --prefer-binary "numpy==1.26.*" "scipy==1.13.*" "pandas<3" "pyarrow<26" \
     "$(ls ../dist/*.whl)[test]"
 main_job ../oldest
-# What concerns only processes and the benchmarks is left to the other stacks, for the sake of time.
-[ $# -gt 0 ] || set -- tests -k "not (thousand or benchmark or long_work or test_cluster or ctrl_c)"
+# For the sake of time, what hardly depends on NumPy and SciPy is left to the main stack.
+[ $# -gt 0 ] || set -- tests --ignore tests/cli --ignore tests/blocks \
+    -k "not (thousand or benchmark or ctrl_c or test_concurrency or test_properties)"
 ../oldest/bin/python -m pytest -q "$@"

@@ -69,7 +69,10 @@ def check_workers(workers: Any) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def check_rng(rng: Any) -> np.random.Generator:
+def check_rng(rng: Any) -> int | np.random.Generator:
+    """A plain seed stays one: making a generator takes as long as the rank of a small matrix."""
+    if type(rng) is int and rng >= 0:
+        return rng
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:

@@ -15,6 +15,7 @@ from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import (
     EPS,
     LEAST,
+    SMALL_CELLS,
     Compressed,
     DenseMatrix,
     Matrix,
@@ -26,8 +27,8 @@ from sparse_rrge._input import Checked, Lines, check_entries, check_matrix
 from sparse_rrge._memory import require_memory
 from sparse_rrge._scaling import Units, column_squares, rescaled, scalings
 
-# "auto" takes the dense path up to this many cells, and from this share of nonzeros on.
-SMALL_CELLS, DENSE_SHARE = 40_000, 0.2
+# "auto" takes the dense path for a small matrix, and from this share of nonzeros on.
+DENSE_SHARE = 0.2
 # The dense path holds about this many arrays of the size of A at once.
 DENSE_COPIES = 6
 # The default tolerance of single precision is at least this many of its rounding errors.

@@ -7,7 +7,7 @@ import numpy as np
 from sparse_rrge import _arguments as check
 from sparse_rrge._arguments import Backend, Method, Scale, Seed
 from sparse_rrge._core import reveal
-from sparse_rrge._core.check import find_rank
+from sparse_rrge._core.check import rank_alone
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import in_range
 from sparse_rrge._core.select import BOTH
@@ -64,8 +64,7 @@ def matrix_rank(
         return _blocks.matrix_rank(A, tol, rtol, scale, options)
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         if problem.rivals is None:
-            verdict = find_rank(problem.matrix, problem.tolerance, "crash", problem.context)
-            rank, ambiguous = verdict.rank, verdict.ambiguous
+            rank, ambiguous = rank_alone(problem.matrix, problem.tolerance, problem.context)
         else:
             problem, revealed = in_best_units(problem, _unbounded)
             rank, ambiguous = revealed.basis.size, revealed.ambiguous

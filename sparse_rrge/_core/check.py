@@ -11,10 +11,11 @@ from sparse_rrge._core.evidence import (
     DOUBT,
     Evidence,
     count,
+    outright,
     schur_between,
     smallest_singular_values,
 )
-from sparse_rrge._core.matrix import EPS, Matrix, Tolerance, in_range
+from sparse_rrge._core.matrix import EPS, SMALL_CELLS, DenseMatrix, Matrix, Tolerance, in_range
 from sparse_rrge._core.maxvolume import Goal, all_blocks, maximize_volume
 from sparse_rrge._core.solve import Projector, Pseudoinverse
 from sparse_rrge._core.start import Start, attempts, guesses
@@ -34,13 +35,25 @@ BALANCING_ROUNDS = 6
 CHEAP, SOLVES_PER_LINE = 20.0, 30.0
 
 
+Gap = tuple[float | None, float | None]
+
+
 class Verdict(NamedTuple):
     """The rank, a basis of about that size, and estimates of σ_r and σ_r+1 where any were made."""
 
     rank: int
     evidence: Evidence
     ambiguous: bool = False
-    gap: tuple[float | None, float | None] = (None, None)
+    gap: Gap = (None, None)
+
+
+def rank_alone(matrix: Matrix, tolerance: Tolerance, context: Context) -> tuple[int, bool]:
+    """The rank and whether it is ambiguous, for a caller that needs no basis."""
+    tiny = isinstance(matrix, DenseMatrix) and 0 < matrix.nnz <= SMALL_CELLS
+    if tiny and tolerance.low >= tolerance.noise and (found := outright(matrix, tolerance, context)):
+        return found.rank, found.above is not None and _is_ambiguous(tolerance, found[1:])
+    verdict = find_rank(matrix, tolerance, "crash", context)
+    return verdict.rank, verdict.ambiguous
 
 
 def find_rank(
@@ -129,10 +142,13 @@ def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:
     return evidence.after(maximize_volume(evidence.basis, goal)[0])
 
 
-def _verdict(rank: int, evidence: Evidence, gap: tuple[float | None, float | None]) -> Verdict:
-    tol, (above, below) = evidence.tolerance.value, gap
-    near = (above is not None and above <= DOUBT * tol) or (below or 0) >= tol / DOUBT
-    return Verdict(rank, evidence, bool(near), gap)
+def _verdict(rank: int, evidence: Evidence, gap: Gap) -> Verdict:
+    return Verdict(rank, evidence, _is_ambiguous(evidence.tolerance, gap), gap)
+
+
+def _is_ambiguous(tolerance: Tolerance, gap: Gap) -> bool:
+    tol, (above, below) = tolerance.value, gap
+    return bool((above is not None and above <= DOUBT * tol) or (below or 0) >= tol / DOUBT)
 
 
 def _below_noise(

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+
+from sparse_rrge._cached import cached_property
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -15,12 +17,16 @@ Outcome = TypeVar("Outcome")
 class Context:
     backend: str = "auto"
     workers: int = 1
-    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    seed: int | np.random.Generator = 0
     bar: Any = None  # a tqdm, if progress is shown
     pivots: int = 0
     factorizations: int = 0
     solves: int = 0
     chance: float = 0.0  # that any probe so far has understated a norm
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
 
     def begin(self, stage: str) -> None:
         if self.bar is not None:

@@ -3,6 +3,7 @@
 SciPy's own conversions trust those arrays, and crash if a caller has edited them wrongly.
 """
 
+from copy import copy
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -23,17 +24,21 @@ def clean_copy(A: Any, dense: bool) -> Any:
     if A.format not in ("csc", "csr"):
         return None
     (length, count), by_rows = A.shape[:: 1 if A.format == "csc" else -1], A.format == "csr"
-    arrays = Arrays(*(np.array(x, order="C") for x in (A.data, A.indices, A.indptr)))
+    data, indices, indptr = map(np.asarray, (A.data, A.indices, A.indptr))
     if not (
-        arrays.data.dtype in (float, complex)
-        and arrays.indices.dtype == arrays.indptr.dtype == np.intc
-        and arrays.data.ndim == arrays.indices.ndim == 1
-        and arrays.indptr.shape == (count + 1,)
-        and structure.is_clean(*arrays, length)
+        data.dtype in (float, complex)
+        and indices.dtype == indptr.dtype == np.intc
+        and data.ndim == indices.ndim == 1
+        and indptr.shape == (count + 1,)
+        and structure.is_clean(*(arrays := Arrays(data.copy(), indices.copy(), indptr.copy())), length)
     ):
         return None
+    if not dense and type(A) is (kind := sp.csr_array if by_rows else sp.csc_array):
+        clone = copy(A)  # a constructor would check it all again
+        clone.data, clone.indices, clone.indptr = arrays
+        return clone
     if not dense:
-        return (sp.csr_array if by_rows else sp.csc_array)(tuple(arrays), shape=A.shape)
+        return kind(tuple(arrays), shape=A.shape)
     array = np.zeros((length, count), arrays.data.dtype, order="F")
     if len(arrays.data):
         structure.fill(arrays, array)

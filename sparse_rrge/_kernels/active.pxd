@@ -34,7 +34,7 @@ cdef inline int reserve(Line* line, Py_ssize_t needed, size_t itemsize) except -
     if needed <= line.room:
         return 0
     cdef int size = line.size
-    cdef Py_ssize_t room = min(needed + needed // 2 + 4, <Py_ssize_t>2147483647)
+    cdef Py_ssize_t room = min(needed + needed // 2 + 12, <Py_ssize_t>2147483647)
     cdef char* block = <char*>malloc(room * (itemsize + sizeof(int)))
     if block == NULL or room < needed:
         free(block)

@@ -1,6 +1,7 @@
 # The BLAS and LAPACK routines that the kernels use, for either scalar type, on Fortran arrays.
 
 from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsm, dtrsv, zgemm, zgemv, ztrsm, ztrsv
+from scipy.linalg.cython_lapack cimport dtrtri, ztrtri
 
 from .common cimport scalar
 
@@ -38,3 +39,11 @@ cdef inline void gemv(int m, int n, scalar* a, scalar* x, int step, scalar* y) n
         dgemv(b"N", &m, &n, &minus, a, &m, x, &step, &one, y, &unit)
     else:
         zgemv(b"N", &m, &n, &minus, a, &m, x, &step, &one, y, &unit)
+
+
+cdef inline void trtri(char* part, char* unit, int n, scalar* a, int lda) noexcept nogil:
+    cdef int info
+    if scalar is double:
+        dtrtri(part, unit, &n, a, &lda, &info)
+    else:
+        ztrtri(part, unit, &n, a, &lda, &info)

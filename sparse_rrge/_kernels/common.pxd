@@ -7,6 +7,9 @@ from libc.math cimport fabs, sqrt
 cdef extern from "vectors.h" nogil:
     enum: LINE_WIDTH
     void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept
+    void split_products(Py_ssize_t n, const int* rows, const int* start, const int* index,
+                        const double* value, const double* x, double a_rounder, double x_rounder,
+                        double* out) noexcept
     void scatter_multiples(Py_ssize_t n, const int* index, const double* value, double sign,
                            const int* skip, const double* x, double* y) noexcept
     void subtract_combination(Py_ssize_t n, const double* a, Py_ssize_t step, const double* x,

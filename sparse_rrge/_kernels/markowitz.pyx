@@ -30,8 +30,10 @@ cdef struct Active:
     double* largest    # of each row, by `size_at`
     Weight* row_weight
     Weight* column_weight
-    int* place         # of each column in the pivot row, or NONE
-    int* met           # per place in the pivot row: the last row that had an entry there
+    int* place         # of each column in the pivot row, from 1 on; or 0
+    void* source       # by place: the values of the pivot row, after a zero
+    int* met           # by place: the last row that had an entry there
+    int* missing       # the places at which a row fills in
     int* visited       # the last `gather` that saw each row
     int* where         # per row of the gathered column: the place of its entry
     int visit, height, width, longest
@@ -195,48 +197,52 @@ cdef bint is_negligible(Active* a, int i, int j, scalar* _) noexcept nogil:
 
 cdef int update(Active* a, int i, Line* pivot_row, Weight* weight,
                 scalar pivot) except -1 nogil:
-    """Row i -= multiplier * pivot row, whose pivot has been taken out."""
+    """Row i -= multiplier * pivot row, whose pivot has been taken out.
+
+    No branch asks whether the rows meet at an entry, since none could predict it.
+    """
     cdef Line* row = &a.row[i]
     cdef scalar* value = <scalar*>row.value
-    cdef const scalar* source = <scalar*>pivot_row.value
+    cdef int* index = row.index
+    cdef const scalar* source = <scalar*>a.source
+    cdef const Weight* weights = a.column_weight
+    cdef const int* places = a.place
+    cdef int* met = a.met
     cdef scalar x, multiplier = value[a.where[i]] / pivot
-    cdef double size, old, largest = 0, plain = 0
-    cdef int p, j, place, kept = 0, missing = pivot_row.size
-    row.size -= 1
-    row.index[a.where[i]], value[a.where[i]] = row.index[row.size], value[row.size]
-    for p in range(row.size):
-        j, x = row.index[p], value[p]
-        size, place = magnitude(x), a.place[j]
-        if place != NONE:
-            a.met[place], missing, old = i, missing - 1, size
-            x = x - multiplier * source[place]
-            size = magnitude(x)
-            if a.cancels and not size > CANCELLED * old:
-                a.cancelled += 1
-                a.count[j] -= 1
-                continue
-        row.index[kept], value[kept], plain = j, x, max(plain, size)
-        largest = max(largest, size * a.column_weight[j].inverse)
+    cdef double size, largest = 0, plain = 0, cancelled = CANCELLED if a.cancels else -1
+    cdef int p, j, place, kept = 0, hits = 0, missing = 0, count = row.size - 1
+    index[a.where[i]], value[a.where[i]] = index[count], value[count]
+    for p in range(count):
+        j = index[p]
+        place = places[j]
+        x = value[p] - multiplier * source[place]
+        met[place], hits, size = i, hits + (place != 0), magnitude(x)
+        if size <= cancelled * magnitude(value[p]) and place and a.cancels:
+            a.cancelled += 1
+            a.count[j] -= 1
+            continue
+        index[kept], value[kept], plain = j, x, max(plain, size)
+        largest = max(largest, size * weights[j].inverse)
         kept += 1
-    a.work += row.size + pivot_row.size
+    a.work += count + pivot_row.size
     row.size = kept
-    if missing:
+    if hits < pivot_row.size:
+        for place in range(1, pivot_row.size + 1):
+            a.missing[missing] = place
+            missing += met[place] != i
         reserve(row, kept + missing, sizeof(scalar))
-        value = <scalar*>row.value
-        for p in range(pivot_row.size):
-            if a.met[p] != i:
-                j = pivot_row.index[p]
-                reserve(&a.column[j], a.column[j].size + 1, 0)
-                a.column[j].index[a.column[j].size] = i
-                a.column[j].size += 1
-                a.count[j] += 1
-                row.index[row.size], value[row.size] = j, -multiplier * source[p]
-                size = magnitude(value[row.size])
-                plain, largest = max(plain, size), max(largest, size * a.column_weight[j].inverse)
-                row.size += 1
+        value, index, row.size = <scalar*>row.value + kept, row.index + kept, kept + missing
+        for p in range(missing):
+            j, x = pivot_row.index[a.missing[p] - 1], -multiplier * source[a.missing[p]]
+            reserve(&a.column[j], a.column[j].size + 1, 0)
+            a.column[j].index[a.column[j].size] = i
+            a.column[j].size += 1
+            a.count[j] += 1
+            index[p], value[p], size = j, x, magnitude(x)
+            plain, largest = max(plain, size), max(largest, size * weights[j].inverse)
     a.largest[i] = largest
     subtract_line(&a.row_weight[i], multiplier, weight)
-    if a.floor * length(&a.row_weight[i].probe) < plain < 1e150:
+    if a.floor * length(&a.row_weight[i].probe) < plain < 1e150 and magnitude(multiplier) < 1e300:
         file_under(&a.rows, i, row.size)
     else:
         retire(a, i)
@@ -253,13 +259,14 @@ cdef int eliminate(Active* a, int i, int j, scalar* _) except -1 nogil:
     row.size -= 1
     row.index[a.where[i]], value[a.where[i]] = row.index[row.size], value[row.size]
     for p in range(row.size):
-        a.place[row.index[p]], a.met[p], multiplier = p, NONE, value[p] / pivot
+        a.place[row.index[p]], a.met[p + 1], multiplier = p + 1, NONE, value[p] / pivot
+        (<scalar*>a.source)[p + 1] = value[p]
         subtract_line(&a.column_weight[row.index[p]], multiplier, &a.column_weight[j])
     for k in range(a.column[j].size):
         if a.column[j].index[k] != i:
             update(a, a.column[j].index[k], row, &a.row_weight[i], pivot)
     for p in range(row.size):
-        a.place[row.index[p]] = NONE
+        a.place[row.index[p]] = 0
     retire(a, i)
     release(&a.column[j])
     file_under(&a.columns, j, NONE)
@@ -346,8 +353,10 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weig
     cdef int[::1] column_store = np.empty(start[m], np.intc)
     a.longest = max(m, n)
     a.rows, a.columns = buckets(keep, m, a.longest), buckets(keep, n, a.longest)
-    a.count, a.place = <int*>scratch(keep, n, 0), <int*>scratch(keep, n, NONE)
-    a.met, a.visited = <int*>scratch(keep, n, NONE), <int*>scratch(keep, m, 0)
+    a.count, a.place = <int*>scratch(keep, n, 0), <int*>scratch(keep, n, 0)
+    keep += [np.zeros(n + 1, np.asarray(value).dtype), np.empty(n + 1, np.intc)]
+    a.source, a.missing = address(keep[len(keep) - 2]), <int*>address(keep[len(keep) - 1])
+    a.met, a.visited = <int*>scratch(keep, n + 1, NONE), <int*>scratch(keep, m, 0)
     a.where, a.largest = <int*>scratch(keep, m, 0), <double*>scratch(keep, m, 0.0)
     a.row_weight, a.column_weight = <Weight*>address(row_weights), <Weight*>address(column_weights)
     a.threshold, a.rook, a.floor, a.seed = threshold, 0, floor, m

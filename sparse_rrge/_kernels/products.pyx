@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common cimport Lines, scalar, sparse_dot, view
+from .common cimport Lines, scalar, sparse_dot, split_products, view
 
 cdef enum:
     LANES = 4  # columns whose sums stay in registers
@@ -70,6 +70,12 @@ def multiply_split(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar a
     """
     cdef Lines a = view(matrix)
     cdef Py_ssize_t c, k, width = x.shape[1], whole = width - width % LANES
+    if scalar is double:
+        if width == LANES and rows.shape[0] and x.shape[0]:
+            with nogil:
+                split_products(rows.shape[0], &rows[0], a.start, a.index, <double*>a.value,
+                               &x[0, 0], a_rounder, x_rounder, &out[0, 0])
+            return
     with nogil:
         for k in range(rows.shape[0]):
             for c in range(whole // LANES):

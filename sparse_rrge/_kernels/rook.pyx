@@ -6,11 +6,12 @@ brought up to date only when the search for a pivot looks at it.
 
 import numpy as np
 
+from libc.math cimport sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from .blas cimport gemm, gemv
-from .common cimport address, check_signals, magnitude
+from .blas cimport gemm, gemv, trtri
+from .common cimport address, check_signals, magnitude, square
 from .weights cimport add_own_line, length, subtract_line
 
 cdef enum:
@@ -212,3 +213,32 @@ def eliminate(scalar[::1, :] f, row_weights, column_weights, double row_share, d
     with nogil:
         found = eliminate_array(&a, &f[0, 0])
     return rows, columns, found
+
+
+cdef inline double squares(const scalar* x, Py_ssize_t count, Py_ssize_t step) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t i
+    for i in range(count):
+        total += square(x[i * step])
+    return total
+
+
+def measure_factors(scalar[::1, :] f, int k):
+    """From k pivots that were kept in f: bounds on the norms of inv(A11), of S, and of all terms.
+
+    A term is a column of L times its row of U. Overwrites f.
+    """
+    cdef Py_ssize_t j, h = f.shape[0], w = f.shape[1]
+    cdef scalar* x = &f[0, 0]
+    cdef double lower = k, upper = 0, schur = 0, terms = 0
+    with nogil:
+        for j in range(k):
+            terms += (1 + squares(x + j * h + j + 1, h - j - 1, 1)) * squares(x + j * h + j, w - j, h)
+        for j in range(k, w):
+            schur += squares(x + j * h + k, h - k, 1)
+        trtri(b"L", b"U", k, x, h)
+        trtri(b"U", b"N", k, x, h)
+        for j in range(k):
+            lower += squares(x + j * h + j + 1, k - j - 1, 1)
+            upper += squares(x + j * h, j + 1, 1)
+    return sqrt(lower * upper), sqrt(schur), sqrt(terms)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from libc.math cimport fabs
+
 from .common cimport Lines, magnitude, scalar, view
 
 
@@ -21,6 +23,24 @@ def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] larges
             top_total, top_square = max(top_total, total), max(top_square, square)
             all_squares += square
     return top_total, top_square, all_squares
+
+
+def top_and_squares(const double[::1] x):
+    """The largest size and the sum of squares, which is NaN if a number is."""
+    cdef double[8] top, total
+    cdef Py_ssize_t c, i, whole = x.shape[0] // 8
+    with nogil:
+        for c in range(8):
+            top[c] = total[c] = 0
+        for i in range(whole):
+            for c in range(8):
+                top[c] = max(top[c], fabs(x[8 * i + c]))
+                total[c] += x[8 * i + c] * x[8 * i + c]
+        for i in range(8 * whole, x.shape[0]):
+            top[0], total[0] = max(top[0], fabs(x[i])), total[0] + x[i] * x[i]
+        for c in range(1, 8):
+            top[0], total[0] = max(top[0], top[c]), total[0] + total[c]
+    return top[0], total[0]
 
 
 def largest_in_units(matrix, const scalar[::1] value, const double[::1] units):
@@ -51,8 +71,11 @@ def dense_sizes(const scalar[:, ::1] a):
                 totals[j] += size
                 squares[j] += size * size
             top_total, top_square = max(top_total, total), max(top_square, square)
-    norm1, column_square = sums.max(axis=1, initial=0)
-    return top, max(top_square, column_square), sums[1].sum(), norm1 * top_total
+        size = square = 0
+        for j in range(a.shape[1]):
+            size, square = max(size, totals[j]), square + squares[j]
+            top_square = max(top_square, squares[j])
+    return top, top_square, square, size * top_total
 
 
 def find_diagonal(matrix, scalar[::1] diagonal, int[::1] place):

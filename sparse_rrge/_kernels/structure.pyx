@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
-from .common cimport Lines, magnitude, scalar, view
+from .common cimport Lines, scalar, view
 
 
 def is_clean(const scalar[::1] value, const int[::1] index, const int[::1] start, int size):
@@ -13,20 +12,21 @@ def is_clean(const scalar[::1] value, const int[::1] index, const int[::1] start
 
     Alone among the kernels, this trusts nothing but that `start` is not empty.
     """
-    cdef Py_ssize_t j, p, count = start.shape[0] - 1
-    cdef int last
-    cdef bint clean = start[0] == 0 and start[count] == index.shape[0] == value.shape[0]
+    cdef Py_ssize_t j, p, falls = 0, count = start.shape[0] - 1
+    cdef int faults = not (start[0] == 0 and start[count] == index.shape[0] == value.shape[0])
     with nogil:
         for j in range(count):
-            clean &= start[j] <= start[j + 1]
-        for j in range(count if clean else 0):
-            last = -1
-            for p in range(start[j], start[j + 1]):
-                clean &= (index[p] > last) & (magnitude(value[p]) > 0) & (
-                    magnitude(value[p]) < INFINITY)
-                last = index[p]
-            clean &= last < size
-    return clean
+            faults |= start[j] > start[j + 1]
+        # Loops over short lines are slow. Instead, every fall of the indices must start a line.
+        for p in range(0 if faults else index.shape[0]):
+            faults |= (<unsigned int>index[p] >= <unsigned int>size) | (value[p] == 0) | (
+                value[p] - value[p] != 0)
+        for p in range(1, 0 if faults else index.shape[0]):
+            falls += index[p] <= index[p - 1]
+        for j in range(0 if faults else count):
+            if 0 < start[j] < start[j + 1]:
+                falls -= index[start[j]] <= index[start[j] - 1]
+    return not (faults or falls)
 
 
 def submatrix(matrix, const scalar[::1] value, const int[::1] lines, const int[::1] position):

@@ -33,6 +33,27 @@ CLONED static void long_axpy(Py_ssize_t n, double a, const double *__restrict x,
         y[c] += a * x[c];
 }
 
+/* For four vectors side by side: out[k] = row rows[k] of a CSR matrix times x, where the products
+ * of the leading parts that the rounders leave are summed on their own */
+CLONED static void split_products(Py_ssize_t n, const int *rows, const int *start, const int *index,
+                                  const double *value, const double *x, double a_rounder,
+                                  double x_rounder, double *out)
+{
+    const size_t packs = 4 * sizeof(double) / sizeof(pack);
+    for (Py_ssize_t k = 0; k < n; k++)
+        for (size_t c = 0; c < packs; c++) {
+            pack exact = {0}, rest = {0};
+            for (int p = start[rows[k]]; p < start[rows[k] + 1]; p++) {
+                const double leading = (value[p] + a_rounder) - a_rounder;
+                const pack factor = ((const pack *)x)[index[p] * packs + c];
+                const pack head = (factor + x_rounder) - x_rounder;
+                exact += leading * head;
+                rest += value[p] * (factor - head) + (value[p] - leading) * head;
+            }
+            ((pack *)out)[k * packs + c] = exact + rest;
+        }
+}
+
 /* y[index[p]] += sign value[p] x for every p, but for indices that have a `skip` of 0 or more */
 CLONED static void scatter_multiples(Py_ssize_t n, const int *index, const double *value,
                                      double sign, const int *skip, const double *x, double *y)

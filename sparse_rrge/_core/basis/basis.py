@@ -1,6 +1,5 @@
 """A basis of [A, βI]: the rows and columns of A11, its factors, and products with the tableau."""
 
-import copy
 from enum import Enum
 
 import numpy as np
@@ -49,7 +48,8 @@ class Basis:
 
     @property
     def T(self) -> "Basis":
-        view = copy.copy(self)
+        view = object.__new__(Basis)
+        vars(view).update(vars(self))
         view.matrix, view.transposed = self.matrix.T, not self.transposed
         view.rows, view.cols = self.cols, self.rows
         view.other_rows, view.other_cols = self.other_cols, self.other_rows

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.matrix import SparseMatrix, largest_entry
 from sparse_rrge._kernels.sizes import largest_in_units
 
 # Lines whose entries differ this much in size are taken to have units of their own.
@@ -85,9 +85,9 @@ def scales_of(matrix: SparseMatrix, rule: Rule) -> Scales:
 
 def _units(largest: np.ndarray) -> np.ndarray | None:
     """Each line's largest entry beside those of the smaller lines; None if all are alike."""
-    sizes = largest[largest > 0]
+    sizes = largest if largest.all() else largest[largest > 0]
     few = np.sort(sizes[:: 1 + len(sizes) // 100])
-    if len(few) == 0 or sizes.max() <= OWN_UNIT * (usual := few[len(few) // 8]):
+    if len(few) == 0 or largest_entry(sizes) <= OWN_UNIT * (usual := few[len(few) // 8]):
         return None
     return np.maximum(1, largest / usual)
 

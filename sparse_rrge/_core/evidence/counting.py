@@ -13,6 +13,7 @@ import numpy as np
 import scipy.linalg
 
 from sparse_rrge._core.basis import Basis, Norm, draw_probes
+from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import (
     Compressed,
     DenseMatrix,
@@ -60,9 +61,7 @@ def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count
     The basis lends only its matrix and its probes.
     """
     if is_small(basis.matrix):
-        values = _singular_values(basis, tolerance)
-        rank = int(np.count_nonzero(values > tolerance.given(values.max(initial=0))))
-        return Count(rank, *np.r_[math.inf, values, 0.0][rank : rank + 2].tolist())
+        return by_lapack(basis.matrix, basis.size, tolerance, basis.context)
     matrix = basis.matrix.sparse()
     if crowding(matrix.by_columns) < crowding(matrix.by_rows):
         matrix = matrix.T
@@ -76,12 +75,20 @@ def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count
     return None
 
 
-def _singular_values(basis: Basis, tolerance: Tolerance) -> np.ndarray:
-    """By LAPACK. A low rank spares it most rows, if those are shown to hold next to nothing."""
-    matrix, (m, n) = basis.matrix, basis.matrix.shape
+def by_lapack(matrix: Matrix, size: int, tolerance: Tolerance, context: Context) -> Count:
+    """For a small matrix whose rank is about `size`."""
+    values = _singular_values(matrix, size + SPARE, tolerance, context)
+    rank = int(np.count_nonzero(values > tolerance.given(values.max(initial=0))))
+    return Count(rank, *[math.inf, *values.tolist(), 0.0][rank : rank + 2])
+
+
+def _singular_values(
+    matrix: Matrix, width: int, tolerance: Tolerance, context: Context
+) -> np.ndarray:
+    """A low rank spares LAPACK most rows, if those are shown to hold next to nothing."""
     A = matrix.array if isinstance(matrix, DenseMatrix) else matrix.by_columns.to_dense()
-    if 1.5 * (width := basis.size + SPARE) < min(m, n):
-        Q = orthonormal(matmul(A, draw_probes(n, width, basis)))
+    if 1.5 * width < min(A.shape):
+        Q = orthonormal(matmul(A, context.rng.random((A.shape[1], width)) - 0.5))
         B = matmul(Q.conj().T, A)
         values = scipy.linalg.svdvals(B.T, False, False)
         if norm(matmul(Q, B) - A) < LEFT_OUT * tolerance.at(values[0]) > values[-1]:

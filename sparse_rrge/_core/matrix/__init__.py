@@ -5,6 +5,7 @@ from sparse_rrge._core.matrix.compressed import Compressed, complement, names, w
 from sparse_rrge._core.matrix.fronts import DENSE_SPEED, Fronts, analyse, crowding, long_rows
 from sparse_rrge._core.matrix.lanczos import extreme_eigenvalues, least_singular_value
 from sparse_rrge._core.matrix.matrix import (
+    SMALL_CELLS,
     DenseMatrix,
     Matrix,
     SparseMatrix,
@@ -19,6 +20,7 @@ __all__ = [
     "DENSE_SPEED",
     "EPS",
     "LEAST",
+    "SMALL_CELLS",
     "Compressed",
     "DenseMatrix",
     "Fronts",

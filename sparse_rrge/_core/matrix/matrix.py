@@ -9,13 +9,15 @@ from sparse_rrge._cached import cached_property
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, names
 from sparse_rrge._kernels import products
-from sparse_rrge._kernels.sizes import dense_sizes, line_sizes
+from sparse_rrge._kernels.sizes import dense_sizes, line_sizes, top_and_squares
 
 # An accurate product splits both factors into this many leading bits and a rest. Thousands of
 # products of leading parts add up without error, and the rest has errors this many bits smaller.
 LEADING_BITS = 20
 # Adding and subtracting this rounds a number of at most 1 to its leading bits.
 ROUNDER = 1.5 * 2.0 ** (52 - LEADING_BITS)
+# Up to this many cells, the Python around the sparse path costs more than dense arithmetic.
+SMALL_CELLS = 40_000
 
 
 class Sizes(NamedTuple):
@@ -148,21 +150,20 @@ Matrix = SparseMatrix | DenseMatrix
 
 def largest_entry(x: np.ndarray) -> float:
     """The largest real or imaginary part; NaN if there is one."""
-    if x.dtype.kind == "c":
-        return float(np.maximum(largest_entry(x.real), largest_entry(x.imag)))
-    return float(max(x.max(initial=0), -x.min(initial=0)))
+    top, square = top_and_squares(_flat(x))
+    return math.nan if math.isnan(square) else top
 
 
 def norm(x: np.ndarray) -> float:
     """The Frobenius norm, safe from overflow and underflow. Infinite if x holds a NaN."""
-    flat = x.reshape(-1, order="A").view(float)
-    square = float(np.einsum("i,i", flat, flat))  # BLAS would wake its threads for this
-    if 1e-280 < square < 1e280:
+    top, square = top_and_squares(flat := _flat(x))
+    if 1e-280 < square < 1e280 or square == top == 0:
         return math.sqrt(square)
-    top = largest_entry(flat)
-    if not 0 < top < math.inf:
-        return 0.0 if top == 0 else math.inf
-    return top * norm(flat / top)
+    return top * norm(flat / top) if top < math.inf and not math.isnan(square) else math.inf
+
+
+def _flat(x: np.ndarray) -> np.ndarray:
+    return x.ravel("K").view(float) if x.dtype == complex else np.asarray(x.ravel("K"), float)
 
 
 def column_squares(x: np.ndarray) -> np.ndarray:

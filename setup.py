@@ -30,6 +30,7 @@ def extension(name: str, source: Path) -> Extension:
         name,
         [source.as_posix()],
         include_dirs=[KERNELS.as_posix()],
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
         extra_compile_args=flags,
         extra_link_args=flags,
     )

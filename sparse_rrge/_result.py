@@ -53,7 +53,7 @@ class RRGEResult:
         basis = self._basis = revealed.basis
         self._problem, self._bounds, self._gap = problem, revealed.bounds, revealed.gap
         self._given_beta, self._by_tolerance = beta, by_tolerance
-        self._work = replace(problem.context, rng=np.random.default_rng(0))
+        self._work = replace(problem.context, seed=0)
         self._backend, self._seed = basis.factors.name, problem.context.rng.integers(2**62)
         self.shape: tuple[int, int] = basis.matrix.shape
         self.rank, self.rho, self.ambiguous = basis.size, rho, bool(revealed.ambiguous)
@@ -183,7 +183,7 @@ class RRGEResult:
     def _probed_basis(self) -> Basis:
         """The basis with probes of its own, so that no answer depends on what was read before."""
         basis = copy.copy(self._basis)
-        basis.context = replace(self._work, rng=np.random.default_rng(self._seed))
+        basis.context = replace(self._work, seed=self._seed)
         return basis
 
 

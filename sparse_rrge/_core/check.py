@@ -50,7 +50,11 @@ class Verdict(NamedTuple):
 def rank_alone(matrix: Matrix, tolerance: Tolerance, context: Context) -> tuple[int, bool]:
     """The rank and whether it is ambiguous, for a caller that needs no basis."""
     tiny = isinstance(matrix, DenseMatrix) and 0 < matrix.nnz <= SMALL_CELLS
-    if tiny and tolerance.low >= tolerance.noise and (found := outright(matrix, tolerance, context)):
+    if (
+        tiny
+        and tolerance.low >= tolerance.noise
+        and (found := outright(matrix, tolerance, context))
+    ):
         return found.rank, found.above is not None and _is_ambiguous(tolerance, found[1:])
     verdict = find_rank(matrix, tolerance, "crash", context)
     return verdict.rank, verdict.ambiguous

@@ -30,7 +30,9 @@ def clean_copy(A: Any, dense: bool) -> Any:
         and indices.dtype == indptr.dtype == np.intc
         and data.ndim == indices.ndim == 1
         and indptr.shape == (count + 1,)
-        and structure.is_clean(*(arrays := Arrays(data.copy(), indices.copy(), indptr.copy())), length)
+        and structure.is_clean(
+            *(arrays := Arrays(data.copy(), indices.copy(), indptr.copy())), length
+        )
     ):
         return None
     if not dense and type(A) is (kind := sp.csr_array if by_rows else sp.csc_array):

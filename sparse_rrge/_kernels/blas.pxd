@@ -1,6 +1,6 @@
 # The BLAS and LAPACK routines that the kernels use, for either scalar type, on Fortran arrays.
 
-from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsm, dtrsv, zgemm, zgemv, ztrsm, ztrsv
+from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsv, zgemm, zgemv, ztrsv
 from scipy.linalg.cython_lapack cimport dtrtri, ztrtri
 
 from .common cimport scalar
@@ -14,21 +14,15 @@ cdef inline void gemm(char* ta, char* tb, int m, int n, int k, scalar alpha, sca
         zgemm(ta, tb, &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc)
 
 
-cdef inline void trsm(char* side, char* part, char* trans, char* unit, int m, int n,
-                      scalar* a, int lda, scalar* b, int ldb) noexcept nogil:
-    cdef scalar one = 1
-    if scalar is double:
-        dtrsm(side, part, trans, unit, &m, &n, &one, a, &lda, b, &ldb)
-    else:
-        ztrsm(side, part, trans, unit, &m, &n, &one, a, &lda, b, &ldb)
-
-
-cdef inline void unit_trsv(char* part, char* trans, int n, scalar* a, scalar* x) noexcept nogil:
+cdef inline void trsv(bint lower, bint transposed, int n, scalar* a, scalar* x) noexcept nogil:
+    """With L or U of an LU factorization."""
     cdef int step = 1
+    cdef char part = b"L" if lower else b"U", unit = b"U" if lower else b"N"
+    cdef char trans = b"T" if transposed else b"N"
     if scalar is double:
-        dtrsv(part, trans, b"U", &n, a, &n, x, &step)
+        dtrsv(&part, &trans, &unit, &n, a, &n, x, &step)
     else:
-        ztrsv(part, trans, b"U", &n, a, &n, x, &step)
+        ztrsv(&part, &trans, &unit, &n, a, &n, x, &step)
 
 
 cdef inline void gemv(int m, int n, scalar* a, scalar* x, int step, scalar* y) noexcept nogil:

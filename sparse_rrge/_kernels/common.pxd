@@ -5,17 +5,13 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, sqrt
 
 cdef extern from "vectors.h" nogil:
-    enum: LINE_WIDTH
+    int lowest_bit(unsigned long long) noexcept
+    int highest_bit(unsigned long long) noexcept
     void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept
     void split_products(Py_ssize_t n, const int* rows, const int* start, const int* index,
                         const double* value, const double* x, double a_rounder, double x_rounder,
                         double* out) noexcept
-    void scatter_multiples(Py_ssize_t n, const int* index, const double* value, double sign,
-                           const int* skip, const double* x, double* y) noexcept
-    void subtract_combination(Py_ssize_t n, const double* a, Py_ssize_t step, const double* x,
-                              double* y) noexcept
-    void gather_sizes(Py_ssize_t n, const int* index, const int* name, const double* x,
-                      double* top, double* total) noexcept
+
 
 ctypedef fused scalar:
     double

@@ -253,7 +253,7 @@ cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, Pricing* p
         if (s.slot[axis][line.name] != OUT) != line.kind.unit:
             continue  # an earlier pivot has moved it
         misses += 1
-        compute(s, line.kind, &line.name, 1, line.inner, line.outer, <scalar*>line.inner.x)
+        compute(s, line.kind, line.name, line.inner, line.outer, <scalar*>line.inner.x)
         top = largest(s, line, line.kind.outer, &names[1], _)
         pricing.bounds[line.name], names[0] = top, names[1]
         if top > pricing.threshold and pricing.squares != NULL:
@@ -261,8 +261,7 @@ cdef int run(State* s, Line* line, Line* cross, const int[::1] lines, Pricing* p
                                 pricing.squares, _)
         for turn in range(names[0] in (names[1], OUT), 2 if top > pricing.threshold else 0):
             pricing.bounds[line.name], cross.name = top, names[turn]
-            compute(s, cross.kind, &cross.name, 1, cross.inner, cross.outer,
-                    <scalar*>cross.inner.x)
+            compute(s, cross.kind, cross.name, cross.inner, cross.outer, <scalar*>cross.inner.x)
             taken = pivot_if_stable(s, line, cross, pricing, outcome, _)
             clear(cross.inner, <scalar*>cross.inner.x)
             clear(cross.outer, <scalar*>cross.outer.x)
@@ -289,9 +288,9 @@ def exchange(UpdatedBasis basis, Kind kind, const int[::1] lines, double thresho
     """
     # Only an interpolation block needs the crossing line's outer part, to keep `bounds`.
     cdef Kind cross_kind = Kind(1 - kind.side, not kind.outer, not (kind.unit or kind.outer))
-    cdef Workspace one = Workspace(basis, kind, 1), other = Workspace(basis, cross_kind, 1)
-    cdef Line line = Line(kind, 0, &one.inner[0], &one.outer)
-    cdef Line cross = Line(cross_kind, 0, &other.inner[0], &other.outer)
+    cdef Workspace one = Workspace(basis, kind), other = Workspace(basis, cross_kind)
+    cdef Line line = Line(kind, 0, &one.inner, &one.outer)
+    cdef Line cross = Line(cross_kind, 0, &other.inner, &other.outer)
     cdef Outcome outcome = Outcome(0, 0, 0, False, 0, 0)
     cdef Pricing pricing = Pricing(threshold, share, &bounds[0], NULL)
     if squares.shape[0]:

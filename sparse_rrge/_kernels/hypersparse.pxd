@@ -3,10 +3,9 @@ from .common cimport Lines, scalar
 ctypedef unsigned long long word
 
 
-# A few vectors side by side, and the set of their nonzero rows.
+# A vector, and the set of their nonzero rows.
 cdef struct Block:
     void* x
-    int width
     word* bits     # a bit for each row
     word* summary  # a bit for each word of `bits`
     int summaries
@@ -26,7 +25,7 @@ cdef struct Etas:
 # A11 = (row etas) L D U (column etas). Side 0 solves with A11, and side 1 with its transpose.
 cdef struct Factors:
     int size           # of L D U; later slots start as the identity
-    int sparse_size    # from here on, L and U are in `dense`
+    int sparse_size    # from here on, L and D U are in `dense`
     Lines first[2]     # L, or U transposed
     Lines second[2]    # U, or L transposed
     void* diagonal
@@ -41,10 +40,7 @@ cdef inline void mark(Block* b, int i) noexcept nogil:
         b.summary[i >> 12] |= <word>1 << (i >> 6 & 63)
 
 
-cdef Block new_block(list keep, Py_ssize_t size, int width, dtype) except *
+cdef Block new_block(list keep, Py_ssize_t size, dtype) except *
 cdef void list_pattern(Block* b) noexcept nogil
 cdef void clear(Block* b, scalar* x) noexcept nogil
 cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil
-cdef bint begin_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil
-cdef void solve_dense(const Factors* f, int side, Py_ssize_t width, scalar* tail) noexcept nogil
-cdef void end_solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil

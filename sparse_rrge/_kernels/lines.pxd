@@ -3,7 +3,6 @@ from .hypersparse cimport Block, Factors
 
 cdef enum:
     OUT = -1
-    GROUPS = 16
 
 
 # Which lines of the tableau are meant. On side 0, the columns:
@@ -33,12 +32,16 @@ cdef class UpdatedBasis:
 
 
 cdef class Workspace:
-    cdef Block inner[GROUPS]
-    cdef Block outer
-    cdef int groups
-    cdef void* tails
+    cdef Block inner, outer
     cdef list keep
 
 
-cdef void compute(State* s, Kind kind, const int* lines, int count, Block* inner,
-                  Block* outer, scalar* x) noexcept nogil
+cdef inline double negligible(Kind kind) noexcept nogil:
+    """No entry of A exceeds 1, so an entry of inv(A11) this small adds nothing to A21 inv(A11)
+    that could matter beside rho. Most such entries are what rounding has left of a zero.
+    """
+    return 1e-14 if kind.unit else 0
+
+
+cdef void compute(State* s, Kind kind, int line, Block* inner, Block* outer,
+                  scalar* x) noexcept nogil

@@ -2,9 +2,6 @@ from typing import Any
 
 from numpy import ndarray
 
-WIDE: int
-MOST_GROUPS: int
-
 class UpdatedBasis:
     names: list[ndarray]
     slots: list[ndarray]
@@ -22,9 +19,7 @@ class UpdatedBasis:
     def eta_entries(self) -> int: ...
 
 class Workspace:
-    def __init__(
-        self, basis: UpdatedBasis, kind: dict[str, int], width: int, groups: int = 1
-    ) -> None: ...
+    def __init__(self, basis: UpdatedBasis, kind: dict[str, int]) -> None: ...
 
 def scan(
     basis: UpdatedBasis, kind: dict[str, int], lines: ndarray, space: Workspace

@@ -26,7 +26,7 @@ def residual(matrix, right_sides, solution, const scalar[::1] value):
     cdef Lines a = view(matrix), b = view(right_sides), c = view(solution)
     cdef list keep = [np.zeros((a.count + 1, 4))]
     cdef Sum* total = <Sum*>address(keep[0])
-    cdef Block rows = new_block(keep, a.count, 1, matrix.data.dtype)
+    cdef Block rows = new_block(keep, a.count, matrix.data.dtype)
     cdef Py_ssize_t i, j, p, q, reach, room = 1, used = 0
     cdef long long due = 0
     cdef scalar minus, one = 1
@@ -105,8 +105,8 @@ def polish(matrix, right_sides, solution, correction, const scalar[::1] value,
     cdef Lines a = view(matrix), b = view(right_sides), c = view(solution), d = view(correction)
     cdef list keep = [np.zeros(a.count + 1)]
     cdef double* terms = <double*>address(keep[0])
-    cdef Block block = new_block(keep, a.count, 1, matrix.data.dtype)
-    cdef Block sums = new_block(keep, a.count, 1, matrix.data.dtype)
+    cdef Block block = new_block(keep, a.count, matrix.data.dtype)
+    cdef Block sums = new_block(keep, a.count, matrix.data.dtype)
     cdef scalar* x = <scalar*>block.x
     cdef const scalar* change = <const scalar*>d.value
     cdef scalar minus = -1

@@ -1,12 +1,12 @@
-/* Loops over LINE_WIDTH real vectors side by side, which gain from wide instructions.
+/* Vector types, and loops that gain from wide instructions.
  *
  * Where the loader can choose, it takes the AVX2 version. That has no fused multiply-add, so both
  * versions round alike. -DSPARSE_RRGE_PLAIN gives the code that a compiler without GCC's
  * extensions gets. */
 
+#ifndef SPARSE_RRGE_VECTORS
+#define SPARSE_RRGE_VECTORS
 #include <math.h>
-
-#define LINE_WIDTH 16
 
 #if defined(__GNUC__) && !defined(SPARSE_RRGE_PLAIN)
 #define VECTOR_TYPES
@@ -18,12 +18,29 @@
 #define CLONED
 #endif
 
+#ifdef _MSC_VER
+#include <intrin.h>
+#define INLINE static __forceinline
+INLINE int lowest_bit(unsigned long long w) { unsigned long i; _BitScanForward64(&i, w); return i; }
+INLINE int highest_bit(unsigned long long w) { unsigned long i; _BitScanReverse64(&i, w); return i; }
+#else
+#define INLINE static inline __attribute__((always_inline))
+#define lowest_bit(w) __builtin_ctzll(w)
+#define highest_bit(w) (63 - __builtin_clzll(w))
+#endif
+
 #ifdef VECTOR_TYPES
 typedef double pack __attribute__((vector_size(32), aligned(8), may_alias));
+typedef long long pack_bits __attribute__((vector_size(32), aligned(8)));
+#define absolute(x) ((pack)((pack_bits)(x) & 0x7fffffffffffffffLL))
+#define greater(x, y) ((pack)((pack_bits)(y) ^ (((pack_bits)(x) ^ (pack_bits)(y)) & ((x) > (y)))))
+#define sum_of(x) (((x)[0] + (x)[2]) + ((x)[1] + (x)[3]))
 #else
 typedef double pack;
+#define absolute(x) fabs(x)
+#define greater(x, y) ((x) > (y) ? (x) : (y))
+#define sum_of(x) (x)
 #endif
-#define PACKS (LINE_WIDTH * sizeof(double) / sizeof(pack))
 
 /* y += a x, of any length */
 CLONED static void long_axpy(Py_ssize_t n, double a, const double *__restrict x,
@@ -53,53 +70,4 @@ CLONED static void split_products(Py_ssize_t n, const int *rows, const int *star
             ((pack *)out)[k * packs + c] = exact + rest;
         }
 }
-
-/* y[index[p]] += sign value[p] x for every p, but for indices that have a `skip` of 0 or more */
-CLONED static void scatter_multiples(Py_ssize_t n, const int *index, const double *value,
-                                     double sign, const int *skip, const double *x, double *y)
-{
-    pack source[PACKS];
-    for (size_t c = 0; c < PACKS; c++)
-        source[c] = sign * ((const pack *)x)[c];
-    for (Py_ssize_t p = 0; p < n; p++) {
-        const double a = value[p];
-        pack *target = (pack *)y + index[p] * PACKS;
-        if (skip == NULL || skip[index[p]] < 0)
-            for (size_t c = 0; c < PACKS; c++)
-                target[c] += a * source[c];
-    }
-}
-
-/* y -= the sum of a[j step] x[j] */
-CLONED static void subtract_combination(Py_ssize_t n, const double *a, Py_ssize_t step,
-                                        const double *x, double *y)
-{
-    pack sum[PACKS];
-    for (size_t c = 0; c < PACKS; c++)
-        sum[c] = ((pack *)y)[c];
-    for (Py_ssize_t j = 0; j < n; j++)
-        for (size_t c = 0; c < PACKS; c++)
-            sum[c] -= a[j * step] * ((const pack *)x)[j * PACKS + c];
-    for (size_t c = 0; c < PACKS; c++)
-        ((pack *)y)[c] = sum[c];
-}
-
-/* top = max(top, |x[index[p]]|) and total += |x[index[p]]| for every p, but for indices that have
- * a negative `name` */
-CLONED static void gather_sizes(Py_ssize_t n, const int *index, const int *name, const double *x,
-                                double *__restrict top, double *__restrict total)
-{
-    for (Py_ssize_t p = 0; p < n; p++) {
-        const double *entries = x + (Py_ssize_t)index[p] * LINE_WIDTH;
-        if (name != NULL && name[index[p]] < 0)
-            continue;
-#if defined(VECTOR_TYPES) && !defined(__clang__)
-#pragma GCC unroll 1 /* or it is unrolled before it can be vectorized */
 #endif
-        for (int c = 0; c < LINE_WIDTH; c++) {
-            const double size = fabs(entries[c]);
-            top[c] = size > top[c] ? size : top[c];
-            total[c] += size;
-        }
-    }
-}

@@ -1,13 +1,13 @@
 """A sparse basis that takes pivots: updated factors, renewed when the updates cost too much."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms, refactorize
 from sparse_rrge._core.matrix import SparseMatrix
-from sparse_rrge._kernels import exchange, lines, majorant
+from sparse_rrge._kernels import exchange, lanes, lines, majorant
 
 # Work is counted in entries that a hypersparse solve reads. A factorization costs a fixed amount,
 # an amount for each entry of its factors, and an amount for each multiplication.
@@ -24,12 +24,10 @@ PIVOT_ERROR, ERROR_GROWTH = 1e-8, 100.0
 LEAST_SLICE, MOST_SLICE = 3e5, 2e7
 # Lines are solved this many side by side when they overlap enough to share the factors' entries.
 # An entry then costs as much as for this many single lines.
-WIDE, WIDE_COST = lines.WIDE, 2.5
+WIDE, WIDE_COST = lanes.WIDTH, 1.2
 SAMPLE = 12
 # A pivot with this share of the largest in its line may be taken for the sake of sparsity.
 SHARE = 0.5
-# A dense block of this size has left the cache.
-LARGE_BLOCK = 300
 
 
 class Plan(NamedTuple):
@@ -70,7 +68,7 @@ class Exchanger:
         room = min(MOST_UPDATES, BATCH + 2 * min(basis.matrix.shape))
         self.basis, self.state = basis, open_factors(basis, room)
         self._updates, self._spent, self._allowed_error = 0, 0.0, PIVOT_ERROR
-        self._spaces: dict[tuple[Block, bool, int], list[lines.Workspace]] = {}
+        self._spaces: dict[tuple[Block, bool, int], list[Any]] = {}
         self._price = (
             FIXED_WORK
             + ENTRY_WORK * (basis.factors.entries + sum(basis.matrix.shape) / 10)
@@ -143,30 +141,21 @@ class Exchanger:
         slices = min(
             len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE)
         )
-        unit = plan.width * self._groups(plan)
-        step = unit * math.ceil(len(names) / unit / max(1, int(slices)))
+        step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
         largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))
         self.context.solves += len(names)
         self._spent += len(names) * self._overhead() * (WIDE_COST / WIDE if plan.width > 1 else 1)
         return largest
 
-    def lines_at_once(self, plan: Plan) -> int:
-        return WIDE * self._groups(plan)
-
-    def _groups(self, plan: Plan) -> int:
-        """Several, if the dense block is large and makes up most of a solve."""
-        factors, size = self.basis.factors, len(self.basis.factors.triangles.dense)
-        large = plan.width > 1 and size > LARGE_BLOCK and 2 * size * size > factors.entries
-        return lines.MOST_GROUPS if large and self.basis.size < 30 * size else 1
-
     def _scan(self, plan: Plan, names: np.ndarray) -> tuple[np.ndarray, int]:
         kind, spaces = self._kind(plan.block, plan.flip), self._spaces.setdefault(plan[:3], [])
+        kernel: Any = lanes if plan.width > 1 else lines
         try:
             space = spaces.pop()
         except IndexError:  # all are in use by other threads
-            space = lines.Workspace(self.state, kind, plan.width, self._groups(plan))
-        found = lines.scan(self.state, kind, names, space)
+            space = kernel.Workspace(self.state, kind)
+        found = kernel.scan(self.state, kind, names, space)
         spaces.append(space)
         return found
 

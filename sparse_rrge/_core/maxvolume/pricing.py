@@ -91,8 +91,7 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.intact:
-            unit = exchanger.lines_at_once(plan)
-            count = unit * math.ceil(share / (unit * (1 + plan.work)))
+            count = WIDE * math.ceil(share / (WIDE * (1 + plan.work)))
             part, names = names[:count], names[count:]
             part = part[exchanger.holds(axis, part) == inside]
             bounds[part] = exchanger.scan(plan, part)

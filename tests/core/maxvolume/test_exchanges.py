@@ -90,7 +90,7 @@ def test_scans_through_a_large_dense_block_find_each_largest_entry(flip, dtype):
     exchanger = Exchanger(basis)
     for block, entries in zip(Block, (inverse, Y, outer[:, basis.cols] @ inverse, S), strict=True):
         plan = exchanger.plan(block, False, lines := basis.lines(block))
-        assert exchanger.lines_at_once(plan) > plan.width > 1
+        assert plan.width > 1
         assert exchanger.scan(plan, lines) == pytest.approx(np.abs(entries).max(axis=0))
 
 

@@ -19,12 +19,12 @@ class DenseFactors:
     ENTRY_WORK = 0.25  # beside an entry of a sparse solve
 
     def __init__(self, M: np.ndarray, ready: bool = False, flipped: bool = False) -> None:
-        self._lu, self._flipped, self.row_order = M, flipped, names(len(M))
+        self.lu, self._flipped, self.row_order = M, flipped, names(len(M))
         self.entries, self.work = M.size, self.ENTRY_WORK * M.size
         self.cost = M.size * len(M) / 3 / DENSE_SPEED
         if M.size and not ready:
             factorize = lapack.dgetrf if M.dtype.kind == "f" else lapack.zgetrf
-            self._lu, swaps, info = factorize(M, overwrite_a=True)
+            self.lu, swaps, info = factorize(M, overwrite_a=True)
             if info:
                 raise Singular("a pivot of the basis is zero")
             order = lapack.dlaswp(np.arange(len(M), dtype=float)[:, None], swaps)
@@ -33,18 +33,11 @@ class DenseFactors:
     @cached_property
     def growth(self) -> float:
         """Where entries grow, they are largest in the last columns."""
-        return largest_entry(np.triu(self._lu[:, -8:], 8 - len(self._lu)))
+        return largest_entry(np.triu(self.lu[:, -8:], 8 - len(self.lu)))
 
     @property
     def triangles(self) -> Triangles:
         raise TypeError("the dense path prices whole blocks, and has no sparse triangles")
-
-    def unit_triangles(self) -> tuple[np.ndarray, np.ndarray]:
-        """The strict parts of L and U in one array, and D, for M[row_order] = L D U."""
-        both, diagonal = self._lu.copy(order="F"), self._lu.diagonal().copy()
-        for j in range(1, len(both)):
-            both[:j, j] /= diagonal[:j]
-        return both, diagonal
 
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         """In place. BLAS reads b as its transpose, and so solves from the right."""
@@ -52,8 +45,8 @@ class DenseFactors:
         for lower in (False, True) if transposed else (True, False):
             if b.shape[1] == 1:
                 trsv = blas.dtrsv if real else blas.ztrsv
-                trsv(self._lu, b[:, 0], 1, 0, lower, transposed, lower, True)
+                trsv(self.lu, b[:, 0], 1, 0, lower, transposed, lower, True)
             else:
                 trsm = blas.dtrsm if real else blas.ztrsm
-                trsm(1, self._lu, b.T, 1, lower, not transposed, lower, True)
+                trsm(1, self.lu, b.T, 1, lower, not transposed, lower, True)
         return b

@@ -85,10 +85,8 @@ class SpluFactors:
         order, upper_transposed = names(len(self.rows)), self._upper.transposed()
         if self._tail is None:
             return Triangles.of(order, order, self._lower, self._diagonal, upper_transposed)
-        dense, pivots = self._tail.unit_triangles()
         first, second = (self._lower, upper_transposed), (self._upper, self._lower.transposed())
-        diagonal = np.concatenate([self._diagonal, pivots])
-        return Triangles(order, order, first, second, diagonal, dense)
+        return Triangles(order, order, first, second, self._diagonal, self._tail.lu)
 
     @property
     def pivots(self) -> np.ndarray:

@@ -11,7 +11,7 @@ DENSE_SHARE, DENSE_SIZE = 0.25, 48
 
 
 class Triangles(NamedTuple):
-    """A11[row_order][:, column_order] = L D U. Entries of `dense` are in no sparse triangle."""
+    """A11[row_order][:, column_order] = L D U. The last of L and of D U are in `dense` alone."""
 
     row_order: np.ndarray
     column_order: np.ndarray
@@ -38,8 +38,10 @@ class Triangles(NamedTuple):
         cut = int(savings.argmax()) if savings.max(initial=0) > 0 else k
         dense = np.zeros((k - cut, k - cut), diagonal.dtype, order="F")
         if cut < k:
-            lower = _move_tail(lower, cut, dense)
+            np.fill_diagonal(dense, 1)
             upper_transposed = _move_tail(upper_transposed, cut, dense.T)
+            dense *= diagonal[cut:, None]
+            lower = _move_tail(lower, cut, dense)
         second = upper_transposed.transposed(), lower.transposed()
         return cls(row_order, column_order, (lower, upper_transposed), second, diagonal, dense)
 

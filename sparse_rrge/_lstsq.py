@@ -8,7 +8,7 @@ import numpy as np
 from sparse_rrge._arguments import Backend, Method, Seed, check_choice
 from sparse_rrge._core import reveal
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.matrix import largest_entry, norm
+from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
 from sparse_rrge._core.solve import least_squares
 from sparse_rrge._doubts import warn_of_doubts
 from sparse_rrge._input import check_array
@@ -85,7 +85,9 @@ def lstsq(
         scaled = np.empty(sides.shape, np.result_type(matrix.dtype, b.dtype))
         for k, unit in enumerate(units):
             scaled[:, k] = scale_array(sides[:, k], -unit)
-        parts = least_squares(revealed.basis, scaled.view(matrix.dtype), solution == "basic")
+        schur = revealed.evidence.schur if isinstance(matrix, SparseMatrix) else None
+        options = solution == "basic", schur, not revealed.narrow
+        parts = least_squares(revealed.basis, scaled.view(matrix.dtype), *options)
         x, residual = (part.view(scaled.dtype) for part in parts)
         lengths = np.empty(len(units))
         shifts = 0 if problem.units is None else problem.units.columns

@@ -183,7 +183,7 @@ class RRGEResult:
     def _probed_basis(self) -> Basis:
         """The basis with probes of its own, so that no answer depends on what was read before."""
         basis = copy.copy(self._basis)
-        basis.context = replace(self._work, seed=self._seed)
+        basis.context = replace(self._work, seed=int(self._seed))
         return basis
 
 

@@ -12,10 +12,11 @@ from sparse_rrge._core.evidence import (
     Evidence,
     count,
     outright,
+    outright_basis,
     schur_between,
     smallest_singular_values,
 )
-from sparse_rrge._core.matrix import EPS, SMALL_CELLS, DenseMatrix, Matrix, Tolerance, in_range
+from sparse_rrge._core.matrix import EPS, Matrix, Tolerance, in_range
 from sparse_rrge._core.maxvolume import Goal, all_blocks, maximize_volume
 from sparse_rrge._core.solve import Projector, Pseudoinverse
 from sparse_rrge._core.start import Start, attempts, guesses
@@ -45,22 +46,34 @@ class Verdict(NamedTuple):
     evidence: Evidence
     ambiguous: bool = False
     gap: Gap = (None, None)
+    schur: float = math.inf  # ‖S‖, where the elimination has seen it
 
 
 def rank_alone(matrix: Matrix, tolerance: Tolerance, context: Context) -> tuple[int, bool]:
     """The rank and whether it is ambiguous, for a caller that needs no basis."""
-    tiny = isinstance(matrix, DenseMatrix) and 0 < matrix.nnz <= SMALL_CELLS
-    if (
-        tiny
-        and tolerance.low >= tolerance.noise
-        and (found := outright(matrix, tolerance, context))
-    ):
+    if found := outright(matrix, tolerance, context):
         return found.rank, found.above is not None and _is_ambiguous(tolerance, found[1:])
-    verdict = find_rank(matrix, tolerance, "crash", context)
+    verdict = _by_guesses(matrix, tolerance, "crash", context)
     return verdict.rank, verdict.ambiguous
 
 
 def find_rank(
+    matrix: Matrix,
+    tolerance: Tolerance,
+    start: Start,
+    context: Context,
+    rule: Rule = LOOSE,
+    rho: float = 2.0,
+) -> Verdict:
+    if start == "crash" and (found := outright(matrix, tolerance, context)):
+        evidence, schur = outright_basis(matrix, tolerance, context, found)
+        if found.above is None:
+            return Verdict(found.rank, evidence, schur=schur)
+        return _verdict(found.rank, evidence, found[1:])._replace(schur=schur)
+    return _by_guesses(matrix, tolerance, start, context, rule, rho)
+
+
+def _by_guesses(
     matrix: Matrix,
     tolerance: Tolerance,
     start: Start,

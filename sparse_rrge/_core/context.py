@@ -1,5 +1,6 @@
 """What every step of one computation shares: options, random probes, counts and progress."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -39,11 +40,32 @@ class Context:
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """Spread short independent tasks over the workers. Ctrl-C drops those not yet begun."""
-        tasks = list(tasks)
-        if min(self.workers, len(tasks)) <= 1:
-            return [function(task) for task in tasks]
-        pool = ThreadPoolExecutor(min(self.workers, len(tasks)))
-        try:
-            return list(pool.map(function, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        waiting, outcomes = deque(enumerate(tasks)), {}
+        helpers = min(self.workers, len(waiting)) - 1
+        if helpers <= 0:
+            return [function(task) for _, task in waiting]
+
+        def work() -> None:
+            try:
+                while entry := _next(waiting):
+                    outcomes[entry[0]] = function(entry[1])
+            finally:
+                waiting.clear()
+
+        # A thread can take milliseconds to wake, so the caller does not wait for one.
+        with ThreadPoolExecutor(helpers) as pool:
+            try:
+                futures = [pool.submit(work) for _ in range(helpers)]
+                work()
+            finally:
+                waiting.clear()
+        for future in futures:
+            future.result()
+        return [outcomes[index] for index in range(len(outcomes))]
+
+
+def _next(waiting: deque[Task]) -> Task | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

@@ -80,7 +80,8 @@ def by_tolerance(
     rule = _rule(matrix, {*blocks, *later} if rho < math.inf else set())
     verdict = find_rank(matrix, tolerance, start, context, rule, rho)
     revealed = Revealed(verdict.evidence, {}, verdict.ambiguous, verdict.gap)
-    revealed = revealed._replace(evidence=make_fit(verdict.evidence, verdict.rank, revealed.narrow))
+    evidence = make_fit(verdict.evidence, verdict.rank, revealed.narrow, verdict.schur)
+    revealed = revealed._replace(evidence=evidence)
     return bounded(revealed, blocks, rho) if blocks else revealed
 
 
@@ -148,7 +149,7 @@ def by_size(
         grown = Evidence(basis, tolerance)
         if grown.basis.size == size and grown.inverse.at_most(1 / tolerance.high):
             return Revealed(*maximize_locally(grown, rho))
-    rank, evidence, _, _ = find_rank(matrix, tolerance, start, context, FIRM)
+    rank, evidence, *_ = find_rank(matrix, tolerance, start, context, FIRM)
     if size > rank:
         raise ValueError(f"rank={size} is more than the numerical rank of A, which is {rank}")
     return Revealed(*maximize_locally(resize(evidence, size), rho))

@@ -12,6 +12,9 @@ from libc.string cimport memcmp
 from .active cimport NONE, Buckets, Line, buckets, file_under, release, reserve, scratch
 from .common cimport Lines, check_signals, view
 
+# A column is read again once its list of elements has grown by one in so many.
+cdef int PATIENCE = 4
+
 
 cdef struct Graph:
     int m, n
@@ -24,6 +27,7 @@ cdef struct Graph:
     int* follower  # a ring of those columns
     int* marked    # the last pivot that met each column
     int* degree
+    int* overdue   # the pivots that have met each column since its elements were last read
     int* key       # a hash of a column's elements...
     int* head      # ... and lists of the columns with each
     int* after
@@ -57,12 +61,21 @@ cdef int merge_elements(Graph* g, int pivot) except -1 nogil:
     return 0
 
 
+cdef inline bint can_wait(const Graph* g, int j, int met) noexcept nogil:
+    """To read a long column at each of many small pivots would take quadratic time."""
+    return g.column[j].size < g.column[j].room and (
+        PATIENCE * (g.overdue[j] + 4) < g.column[j].size > met)
+
+
 cdef long long measure_elements(Graph* g, int pivot) noexcept nogil:
     cdef Line* new = &g.element[g.m + pivot]
     cdef long long work = 0
     cdef int e, j, k, p
     for k in range(new.size):
         j = new.index[k]
+        g.overdue[j] = g.overdue[j] + 1 if can_wait(g, j, new.size) else 0
+        if g.overdue[j]:
+            continue
         work += g.column[j].size
         for p in range(g.column[j].size):
             e = g.column[j].index[p]
@@ -78,6 +91,10 @@ cdef void update_column(Graph* g, int pivot, int j) noexcept nogil:
     cdef long long degree = 0
     cdef unsigned int key = 0
     cdef int e, p, kept = 0
+    if g.overdue[j]:
+        column.index[column.size] = g.m + pivot
+        column.size += 1
+        return
     for p in range(column.size):
         e = column.index[p]
         if g.element[e].size and g.outside[e] > 0:
@@ -115,7 +132,7 @@ cdef int finish_element(Graph* g, int pivot) noexcept nogil:
     for k in range(new.size):
         update_column(g, pivot, new.index[k])
     for k in range(new.size):
-        if g.members[new.index[k]]:
+        if g.members[new.index[k]] and not g.overdue[new.index[k]]:
             merge_twins(g, g.key[new.index[k]])
     for k in range(new.size):
         j = new.index[k]
@@ -133,7 +150,8 @@ cdef int finish_element(Graph* g, int pivot) noexcept nogil:
 
 cdef void load(Graph* g, const Lines* rows, int* columns) noexcept nogil:
     """Rows that repeat the one before, or hold a single column, make no element."""
-    cdef int e, i, j, k, p, size, used = 0
+    cdef int e, i, j, k, p, size
+    cdef Py_ssize_t used = 0
     for i in range(g.m):
         size = rows.start[i + 1] - rows.start[i]
         if size < 2 or (i and size == rows.start[i] - rows.start[i - 1] and memcmp(
@@ -144,6 +162,7 @@ cdef void load(Graph* g, const Lines* rows, int* columns) noexcept nogil:
             g.column[g.element[i].index[p]].room += 1
     for j in range(g.n):
         g.column[j].index, g.follower[j] = columns + used, j
+        g.column[j].room += g.column[j].room // PATIENCE
         used += g.column[j].room
     for i in range(g.m):
         for p in range(g.element[i].size):
@@ -177,7 +196,8 @@ def minimum_degree(by_rows, int n, double budget):
     g.members, g.follower = <int*>scratch(keep, n, 1), <int*>scratch(keep, n, 0)
     g.degree, g.key = <int*>scratch(keep, n, 0), <int*>scratch(keep, n, 0)
     g.head, g.after = <int*>scratch(keep, n, NONE), <int*>scratch(keep, n, 0)
-    cdef int* columns = <int*>scratch(keep, rows.start[m] + 1, 0)
+    cdef int* columns = <int*>scratch(keep, rows.start[m] + <Py_ssize_t>rows.start[m] // PATIENCE + 1, 0)
+    g.overdue = <int*>scratch(keep, n, 0)
     g.element = <Line*>calloc(<size_t>m + 2 * <size_t>n, sizeof(Line))
     if g.element == NULL:
         raise MemoryError("no memory is left for ordering the columns")

@@ -1,8 +1,8 @@
 from numpy import ndarray
 
 def advance(
-    image: ndarray,
     change: ndarray,
+    image: ndarray,
     shift: ndarray,
     z: ndarray,
     gradient: ndarray,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common cimport Lines, scalar, sparse_dot, split_products, view
+from .common cimport Lines, axpy, scalar, sparse_dot, split_products, view
 
 cdef enum:
     LANES = 4  # columns whose sums stay in registers
@@ -38,6 +38,26 @@ def multiply(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar[:, ::1]
                     dot(&a, rows[k], &x[0, c * LANES], width, LANES, &out[k, c * LANES])
                 for c in range(whole, width):
                     dot(&a, rows[k], &x[0, c], width, 1, &out[k, c])
+
+
+cdef inline void add_lines(const Lines* a, const int[::1] lines, const scalar* w, Py_ssize_t width,
+                           scalar* out) noexcept nogil:
+    cdef Py_ssize_t k, p
+    for k in range(lines.shape[0]):
+        for p in range(a.start[lines[k]], a.start[lines[k] + 1]):
+            axpy(width, (<const scalar*>a.value)[p], w + k * width, out + a.index[p] * width)
+
+
+def combine(matrix, const int[::1] lines, const scalar[:, ::1] w, scalar[:, ::1] out):
+    """out += matrix[lines].T @ w."""
+    cdef Lines a = view(matrix)
+    with nogil:
+        if w.shape[1] == 1:
+            add_lines(&a, lines, &w[0, 0], 1, &out[0, 0])
+        elif w.shape[1] == LANES:
+            add_lines(&a, lines, &w[0, 0], LANES, &out[0, 0])
+        else:
+            add_lines(&a, lines, &w[0, 0], w.shape[1], &out[0, 0])
 
 
 cdef inline void split_dot(const Lines* a, int row, const scalar* x, Py_ssize_t width, int lanes,

@@ -9,5 +9,6 @@ def eliminate(
     floor: float,
     ordered: int,
     keep: bool,
+    most: int,
 ) -> tuple[ndarray, ndarray, int]: ...
 def measure_factors(f: ndarray, k: int) -> tuple[float, float, float]: ...

@@ -165,7 +165,7 @@ cdef void flush(Dense* a, Panel* p, scalar* f) noexcept nogil:
 cdef int eliminate_array(Dense* a, scalar* f) except -1 nogil:
     """Return the number of pivots. The Schur complement follows them, but for columns put out."""
     cdef Panel p
-    cdef int i, j, cursor = 0, before = -1, most = min(a.size[0], a.summed)
+    cdef int i, j, cursor = 0, before = -1, most = min(a.size[0], a.summed, a.most)
     cdef int depth = min(max(<int>NARROW, min(<int>PANEL, most // 24)), most)
     cdef unsigned long long seed = 1 + a.size[0] + 1000003ULL * a.name[1][0]
     cdef long long work = 0, due = 20000000
@@ -201,11 +201,11 @@ cdef int eliminate_array(Dense* a, scalar* f) except -1 nogil:
 
 
 def eliminate(scalar[::1, :] f, row_weights, column_weights, double row_share, double column_share,
-              double floor, int ordered, bint keep):
+              double floor, int ordered, bint keep, int most):
     """Overwrite f and the weights. Return the orders of the rows and columns, and the pivots."""
     rows, columns = np.arange(f.shape[0], dtype=np.intc), np.arange(f.shape[1], dtype=np.intc)
     cdef Dense a
-    a.size[0], a.size[1], a.summed = f.shape[0], f.shape[1], f.shape[1]
+    a.size[0], a.size[1], a.summed, a.most = f.shape[0], f.shape[1], f.shape[1], most
     a.name[0], a.name[1] = <int*>address(rows), <int*>address(columns)
     a.weight[0], a.weight[1] = <Weight*>address(row_weights), <Weight*>address(column_weights)
     a.share[0], a.share[1], a.floor, a.ordered, a.keep = row_share, column_share, floor, ordered, keep

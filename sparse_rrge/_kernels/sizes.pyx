@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY
 
-from .common cimport Lines, magnitude, scalar, view
+from .common cimport Lines, magnitude, measure_numbers, scalar, view
 
 
 def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] largest):
@@ -27,20 +27,23 @@ def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] larges
 
 def top_and_squares(const double[::1] x):
     """The largest size and the sum of squares, which is NaN if a number is."""
-    cdef double[8] top, total
-    cdef Py_ssize_t c, i, whole = x.shape[0] // 8
+    cdef double found[2]
     with nogil:
-        for c in range(8):
-            top[c] = total[c] = 0
-        for i in range(whole):
-            for c in range(8):
-                top[c] = max(top[c], fabs(x[8 * i + c]))
-                total[c] += x[8 * i + c] * x[8 * i + c]
-        for i in range(8 * whole, x.shape[0]):
-            top[0], total[0] = max(top[0], fabs(x[i])), total[0] + x[i] * x[i]
-        for c in range(1, 8):
-            top[0], total[0] = max(top[0], top[c]), total[0] + total[c]
-    return top[0], total[0]
+        measure_numbers(x.shape[0], &x[0] if x.shape[0] else NULL, found)
+    return found[0], found[1]
+
+
+def column_maxima(const double[::1, :] a):
+    """The largest size in each column; infinite if it holds a NaN."""
+    result = np.empty(a.shape[1])
+    cdef double[::1] largest = result
+    cdef double found[2]
+    cdef Py_ssize_t j
+    with nogil:
+        for j in range(a.shape[1]):
+            measure_numbers(a.shape[0], &a[0, j], found)
+            largest[j] = found[0] if found[1] == found[1] else INFINITY
+    return result
 
 
 def largest_in_units(matrix, const scalar[::1] value, const double[::1] units):

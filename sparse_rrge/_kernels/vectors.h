@@ -50,6 +50,31 @@ CLONED static void long_axpy(Py_ssize_t n, double a, const double *__restrict x,
         y[c] += a * x[c];
 }
 
+/* found = the largest size and the sum of squares */
+CLONED static void measure_numbers(Py_ssize_t n, const double *x, double *found)
+{
+    enum { PACKS = 16 * sizeof(double) / sizeof(pack) };
+    pack top[PACKS], total[PACKS];
+    double largest = 0, squares = 0;
+    Py_ssize_t i = 0;
+    for (int c = 0; c < PACKS; c++)
+        top[c] = total[c] = (pack){0};
+    for (; i + 16 <= n; i += 16)
+        for (int c = 0; c < PACKS; c++) {
+            const pack size = absolute(((const pack *)(x + i))[c]);
+            top[c] = greater(size, top[c]);
+            total[c] += size * size;
+        }
+    for (int c = 0; c < 16; c++) {
+        const double size = i + c < n ? fabs(x[i + c]) : 0, most = ((double *)top)[c];
+        largest = size > largest ? size : largest;
+        largest = most > largest ? most : largest;
+        squares += ((double *)total)[c] + size * size;
+    }
+    found[0] = largest;
+    found[1] = squares;
+}
+
 /* For four vectors side by side: out[k] = row rows[k] of a CSR matrix times x, where the products
  * of the leading parts that the rounders leave are summed on their own */
 CLONED static void split_products(Py_ssize_t n, const int *rows, const int *start, const int *index,

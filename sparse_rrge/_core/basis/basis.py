@@ -6,7 +6,7 @@ import numpy as np
 
 from sparse_rrge._core.basis.backends import Factors
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.matrix import Matrix, complement
+from sparse_rrge._core.matrix import Matrix, complement, spread
 from sparse_rrge._kernels.products import scatter
 
 # What a factorization costs at least, and for each entry of A and of the factors.
@@ -82,16 +82,17 @@ class Basis:
         if block is Block.SCHUR:
             return self.schur(self.null_vectors(w))
         if block is Block.COLUMNS:
-            return self.ftran(self.matrix.multiply(self.rows, self.spread(self.other_cols, w)))
+            return self.ftran(self.matrix.multiply_part(self.rows, self.other_cols, w))
         x = self.ftran(np.array(w, self.matrix.dtype, order="C"))
         if block is Block.INVERSE:
             return x
-        return self.matrix.multiply(self.other_rows, self.spread(self.cols, x))
+        return self.matrix.multiply_part(self.other_rows, self.cols, x)
 
     def null_vectors(self, w: np.ndarray, cols: np.ndarray | None = None) -> np.ndarray:
         """[−Y; I] w, in the column order of A. w may be for only some `cols` outside A11."""
-        x = self.spread(self.other_cols if cols is None else cols, w)
-        scatter(self.cols, self.ftran(self.matrix.multiply(self.rows, x)), -1, x)
+        cols = self.other_cols if cols is None else cols
+        x = self.spread(cols, w)
+        scatter(self.cols, self.ftran(self.matrix.multiply_part(self.rows, cols, w)), -1, x)
         return x
 
     def null_basis(self) -> np.ndarray:
@@ -111,7 +112,7 @@ class Basis:
         residual = self.matrix.multiply_accurately(np.concatenate([self.rows, rows]), x)
         inside, outside = residual[: self.size], residual[self.size :]
         if inside.any():
-            outside -= self.matrix.multiply(rows, self.spread(self.cols, self.ftran(inside)))
+            outside -= self.matrix.multiply_part(rows, self.cols, self.ftran(inside))
         return outside
 
     def columns(self, block: Block, positions: np.ndarray) -> np.ndarray:
@@ -124,6 +125,4 @@ class Basis:
 
     def spread(self, cols: np.ndarray, w: np.ndarray) -> np.ndarray:
         """Vectors with an entry for every column of A: w at `cols`, and zero elsewhere."""
-        x = np.zeros((self.matrix.shape[1], w.shape[1]), self.matrix.dtype)
-        scatter(cols, np.ascontiguousarray(w, x.dtype), 1, x)
-        return x
+        return spread(cols, w, self.matrix.shape[1], self.matrix.dtype)

@@ -121,7 +121,7 @@ class InverseNorm(Norm):
         super().step()
         basis = self._basis
         if self.steps == 1 and 0 < self.lower < math.inf and not basis.factors.triangular:
-            probes -= basis.matrix.multiply(basis.rows, basis.spread(basis.cols, self._x))
+            probes -= basis.matrix.multiply_part(basis.rows, basis.cols, self._x)
             self.residual = norm(probes)
             self.backward_error = self.residual / self._length
 

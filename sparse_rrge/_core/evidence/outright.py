@@ -3,19 +3,25 @@
 Elimination leaves A + E = L U + S, where the rounding errors E follow the terms of L U.
 """
 
+import math
+
+from sparse_rrge._core.basis import dense_basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import LOOSE, eliminate_dense
 from sparse_rrge._core.evidence.counting import Count, by_lapack
-from sparse_rrge._core.evidence.evidence import DOUBT, NEAR
-from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, Tolerance
+from sparse_rrge._core.evidence.evidence import DOUBT, NEAR, Evidence
+from sparse_rrge._core.matrix import EPS, SMALL_CELLS, DenseMatrix, Matrix, Tolerance, norm
 from sparse_rrge._kernels.rook import measure_factors
 
 
 def outright(matrix: Matrix, tolerance: Tolerance, context: Context) -> Count | None:
-    """By interlacing, or by the count if there is no gap. None if only S is in doubt."""
+    """By interlacing, or by the count if there is no gap. None if only S is in doubt, or A is large."""
+    tiny = isinstance(matrix, DenseMatrix) and 0 < matrix.nnz <= SMALL_CELLS
+    if not (tiny and tolerance.low >= tolerance.noise):
+        return None
     assert isinstance(matrix, DenseMatrix)
     array = (matrix.array if matrix.array.flags.f_contiguous else matrix.array.T).copy(order="F")
-    size = len(eliminate_dense(array, tolerance.floor, LOOSE, keep=True).rows)
+    size = len(eliminate_dense(array, tolerance.floor, LOOSE, keep=len(array)).rows)
     inverse, schur, terms = measure_factors(array, size)
     error = EPS * terms
     if inverse * (DOUBT * tolerance.high + error) < 1 and (
@@ -23,3 +29,15 @@ def outright(matrix: Matrix, tolerance: Tolerance, context: Context) -> Count | 
     ):
         return Count(size, None, None)
     return by_lapack(matrix, size, tolerance, context) if inverse * tolerance.high > NEAR else None
+
+
+def outright_basis(
+    matrix: Matrix, tolerance: Tolerance, context: Context, found: Count
+) -> tuple[Evidence, float]:
+    """A basis of about that rank, and ‖S‖ as its elimination saw it."""
+    assert isinstance(matrix, DenseMatrix)
+    # σ_min(A11) may be well under σ_r.
+    floor = tolerance.floor / (1 if found.above is None or not found.rank else max(matrix.shape))
+    basis, rest = dense_basis(matrix, floor, LOOSE, context, found.rank)
+    evidence = Evidence(basis, tolerance)
+    return evidence, norm(rest) if evidence.basis is basis else math.inf

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, Operator, draw_probes, margin
-from sparse_rrge._core.matrix import EPS, SparseMatrix, matmul, norm
+from sparse_rrge._core.matrix import EPS, SparseMatrix, column_squares, matmul, norm
 from sparse_rrge._core.solve import Gradients, ScaledColumns, orthonormal
 
 # A matrix is tall if it has this many rows outside A11 for each inside.
@@ -38,6 +38,7 @@ def columns_exceed(basis: Basis, limit: float) -> bool:
     null = basis.null_basis() if cells <= basis.matrix.sparse().nnz else None
     for rows in _samples(basis):
         B = ScaledColumns(rows)
+        B.scale[B.scale == 0] = 1
         if null is None:
             shown = _within_the_row_space(B, rows, limit, basis)
         # The first border suits the iteration best. The second loses nothing of σ_k.
@@ -58,17 +59,15 @@ def _samples(basis: Basis) -> Iterator[SparseMatrix]:
 
 def _bordered(B: ScaledColumns, N: np.ndarray, limit: float, basis: Basis) -> bool | None:
     """With the rows Nᴴ under B. False if a singular value is under the limit, None if in doubt."""
-    border, shift, m = orthonormal(N), (limit * B.scale) ** 2, B.by_rows.shape[1]
+    border, shift = orthonormal(N), (limit * B.scale) ** 2
 
-    def apply(z: np.ndarray) -> np.ndarray:
-        return np.concatenate([B.apply(z), matmul(border.T, z.conj()).conj()])
-
-    def adjoint(y: np.ndarray) -> np.ndarray:
-        return B.adjoint(y[:m]) + matmul(border, y[m:])
+    def trip(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        (out, squares), y = B.trip(z), matmul(border.T, z.conj()).conj()
+        return out + matmul(border, y), squares + column_squares(y)
 
     g = draw_probes(len(shift), NORM_PROBES, basis)
-    gradients = Gradients(apply, adjoint, g, shift[:, 0])
-    return _vanishes(gradients, np.inf, basis, lambda z: g - adjoint(apply(z)) + shift * z)
+    gradients = Gradients(trip, g, shift[:, 0])
+    return _vanishes(gradients, np.inf, basis, lambda z: g - trip(z)[0] + shift * z)
 
 
 def _within_the_row_space(
@@ -80,8 +79,8 @@ def _within_the_row_space(
     g[basis.other_cols] = basis.T.product(Block.ROWS, w).conj()
     g *= B.scale
     slope = 0.5 / (limit * B.scale[rows.by_columns.lengths > 0].max()) ** 2
-    gradients = Gradients(B.apply, B.adjoint, g)
-    return _vanishes(gradients, slope, basis, lambda z: g - B.adjoint(B.apply(z)))
+    gradients = Gradients(B.trip, g)
+    return _vanishes(gradients, slope, basis, lambda z: g - B.trip(z)[0])
 
 
 def _vanishes(gradients: Gradients, slope: float, basis: Basis, residual: Operator) -> bool | None:

@@ -2,7 +2,7 @@
 
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, complement, names, where
-from sparse_rrge._core.matrix.fronts import DENSE_SPEED, Fronts, analyse, crowding, long_rows
+from sparse_rrge._core.matrix.fronts import CALL_WORK, DENSE_SPEED, ENTRY_WORK, Fronts, analyse, crowding, long_rows
 from sparse_rrge._core.matrix.lanczos import extreme_eigenvalues, least_singular_value
 from sparse_rrge._core.matrix.matrix import (
     SMALL_CELLS,
@@ -12,13 +12,17 @@ from sparse_rrge._core.matrix.matrix import (
     column_squares,
     largest_entry,
     norm,
+    spread,
 )
-from sparse_rrge._core.matrix.tolerance import EPS, LEAST, Tolerance, in_range
+from sparse_rrge._core.matrix.tolerance import EPS, GREATEST, LEAST, Tolerance, in_range
 from sparse_rrge._core.matrix.triangle import Triangle
 
 __all__ = [
+    "CALL_WORK",
     "DENSE_SPEED",
+    "ENTRY_WORK",
     "EPS",
+    "GREATEST",
     "LEAST",
     "SMALL_CELLS",
     "Compressed",
@@ -40,5 +44,6 @@ __all__ = [
     "matmul",
     "names",
     "norm",
+    "spread",
     "where",
 ]

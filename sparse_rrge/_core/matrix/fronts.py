@@ -21,6 +21,8 @@ LONG_LINE = 10
 FRONT_SPEED, ENTRY_WORK = 4.0, 100.0
 # The same speed for a large dense matrix.
 DENSE_SPEED = 15.0
+# The work of the Python around a product.
+CALL_WORK = 1e4
 
 
 class Fronts(NamedTuple):

@@ -59,6 +59,15 @@ class SparseMatrix:
         """A[rows] @ x."""
         return self.by_rows.products(rows, x)
 
+    def multiply_part(self, rows: np.ndarray, cols: np.ndarray, w: np.ndarray) -> np.ndarray:
+        """A[rows][:, cols] @ w, by the rows or by the columns, whichever are less of A."""
+        m, n = self.shape
+        if w.size == 0 or len(rows) * n <= len(cols) * m:
+            return self.multiply(rows, spread(cols, w, n, self.dtype))
+        out = np.zeros((m, w.shape[1]), self.dtype)
+        products.combine(self.by_columns, cols, np.ascontiguousarray(w, self.dtype), out)
+        return out.take(rows, axis=0)
+
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         """A[rows] @ x, for a product in which nearly everything cancels."""
         out = np.empty((len(rows), x.shape[1]), self.dtype)
@@ -73,15 +82,11 @@ class SparseMatrix:
         """A[:, cols]."""
         return SparseMatrix.of(self.by_columns.submatrix(names(self.shape[0]), cols))
 
-    def column_lengths(self) -> np.ndarray:
-        a, squares = self.by_columns, np.zeros(self.shape[1])
-        if a.nnz:
-            some = a.lengths > 0
-            squares[some] = np.add.reduceat((a.data * a.data.conj()).real, a.indptr[:-1][some])
-        return np.maximum(np.sqrt(squares), self.largest[0])
-
     def count_nonzeros(self, rows: np.ndarray, cols: np.ndarray) -> int:
         return self.by_columns.submatrix(rows, cols).nnz
+
+    def is_symmetric(self) -> bool:
+        return all(map(np.array_equal, self.by_columns[::-1], self.by_rows[::-1]))
 
     def sparse(self) -> "SparseMatrix":
         return self
@@ -121,6 +126,9 @@ class DenseMatrix:
     def multiply(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         return matmul(self.array, x)[rows]
 
+    def multiply_part(self, rows: np.ndarray, cols: np.ndarray, w: np.ndarray) -> np.ndarray:
+        return self.multiply(rows, spread(cols, w, self.shape[1], self.dtype))
+
     def multiply_accurately(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         if x.shape[1] == 4 and "parts" not in vars(self._stored):  # probes need no copies of A
             flip, out = not self.array.flags.c_contiguous, np.empty((self.shape[0], 4), self.dtype)
@@ -141,11 +149,21 @@ class DenseMatrix:
     def count_nonzeros(self, rows: np.ndarray, cols: np.ndarray) -> int:
         return int(np.count_nonzero(self.submatrix(rows, cols)))
 
+    def is_symmetric(self) -> bool:
+        return np.array_equal(self.array, self.array.T)
+
     def sparse(self) -> SparseMatrix:
         return self._stored.sparse.T if self._flip else self._stored.sparse
 
 
 Matrix = SparseMatrix | DenseMatrix
+
+
+def spread(places: np.ndarray, w: np.ndarray, size: int, dtype: np.dtype) -> np.ndarray:
+    """Vectors of this size: w at `places`, and zero elsewhere."""
+    x = np.zeros((size, w.shape[1]), dtype)
+    products.scatter(places, np.ascontiguousarray(w, dtype), 1, x)
+    return x
 
 
 def largest_entry(x: np.ndarray) -> float:
@@ -167,7 +185,9 @@ def _flat(x: np.ndarray) -> np.ndarray:
 
 
 def column_squares(x: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->j", x.conj(), x).real
+    if x.shape[1] == 1:
+        return np.array(top_and_squares(_flat(x))[1:])
+    return np.einsum("ij,ij->j", x.conj(), x).real.copy()
 
 
 def _sizes(largest: float, longest_line: float, squares: float, norms: float) -> Sizes:

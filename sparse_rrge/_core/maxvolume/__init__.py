@@ -1,6 +1,6 @@
 """Algorithm 1, with its pricing and its exchanges."""
 
-from sparse_rrge._core.maxvolume.exchanger import open_factors
+from sparse_rrge._core.maxvolume.exchanger import full_columns, open_factors
 from sparse_rrge._core.maxvolume.goal import Bound, Goal
 from sparse_rrge._core.maxvolume.maxvolume import (
     ROUNDING,
@@ -18,6 +18,7 @@ __all__ = [
     "Goal",
     "all_blocks",
     "column_bounds",
+    "full_columns",
     "maximize_volume",
     "open_factors",
     "price",

@@ -52,6 +52,25 @@ def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
     )
 
 
+def full_columns(basis: Basis, positions: np.ndarray) -> np.ndarray:
+    """Many columns of A11⁻¹ A12, in a Fortran-ordered array."""
+    if not isinstance(basis.matrix, SparseMatrix):
+        return np.asfortranarray(basis.columns(Block.COLUMNS, positions))
+    state, side, cols = open_factors(basis, 0), int(basis.transposed), basis.other_cols[positions]
+    place = np.empty(basis.matrix.shape[1], np.intc)
+    place[basis.cols] = np.arange(basis.size)
+    place, Yt = place[state.names[1 - side]], np.zeros((len(cols), basis.size), basis.matrix.dtype)
+    step = WIDE * math.ceil(len(cols) / WIDE / 8)
+
+    def solve(start: int) -> None:
+        part = slice(start, start + step)
+        lanes.columns(state, side, cols[part], place, Yt[part].view(float).T)
+
+    basis.context.map(solve, range(0, len(cols), step))
+    basis.context.solves += len(cols)
+    return Yt.T
+
+
 class Exchanger:
     """Scans and pivots, column by column of a block. `finish` gives the basis that results."""
 

@@ -10,6 +10,8 @@ import numpy as np
 from scipy.linalg import blas
 
 from sparse_rrge._core.basis import Basis, Block, column_norms, refactorize
+from sparse_rrge._core.maxvolume.exchanger import WIDE, full_columns
+from sparse_rrge._kernels.sizes import column_maxima
 
 # So many pivots wait for one matrix product. None is this much smaller than the largest entry.
 WAITING, ROUND_RANGE = 48, 3.0
@@ -17,8 +19,6 @@ WAITING, ROUND_RANGE = 48, 3.0
 WILD = 1e6
 # A panel of a sparse basis has at most this many columns, and about this many cells.
 MOST_COLUMNS, MOST_CELLS = 1024, 4e6
-# Columns are solved for this many at a time, so that they stay in the cache.
-SLICE = 32
 # A panel with fewer pivots is the last.
 WORTHWHILE = 16
 
@@ -29,13 +29,10 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
     Those are brought well under the limit, so that few of the shorter ones end above it.
     """
     pivots, size = 0, basis.size
-    width = int(min(MOST_COLUMNS, max(SLICE, MOST_CELLS / size)))
+    width = int(min(MOST_COLUMNS, max(2 * WIDE, MOST_CELLS / size)))
     for _ in range(size):
-        positions = np.argsort(-column_norms(basis, Block.COLUMNS, SLICE))[:width]
-        Y = np.empty((size, len(positions)), basis.matrix.dtype, order="F")
-        for start in range(0, len(positions), SLICE):
-            part = slice(start, start + SLICE)
-            Y[:, part] = basis.columns(Block.COLUMNS, positions[part])
+        positions = np.argsort(-column_norms(basis, Block.COLUMNS, WIDE))[:width]
+        Y = full_columns(basis, positions := np.sort(positions))
         sizes = _column_maxima(Y)
         if not limit < sizes.max() < WILD * limit:
             break
@@ -92,7 +89,7 @@ def exchange_columns(
 def _column_maxima(Y: np.ndarray) -> np.ndarray:
     if Y.dtype.kind == "c":
         return np.abs(Y).max(axis=0)
-    return np.maximum(Y.max(axis=0), -Y.min(axis=0))
+    return column_maxima(Y)
 
 
 def enough(basis: Basis) -> int:

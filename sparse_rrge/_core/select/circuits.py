@@ -11,11 +11,10 @@ import numpy as np
 from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, factorize_any
 from sparse_rrge._core.eliminate import FIRM, eliminate_dense
 from sparse_rrge._core.matrix import DENSE_SPEED
+from sparse_rrge._core.maxvolume import full_columns
 
 # Null vectors are eliminated in batches of at most this many, and about this many cells.
 MOST_VECTORS, MOST_CELLS = 2048, 4e7
-# They are solved for this many at a time, so that they stay in the cache.
-SLICE = 32
 
 
 def entering(basis: Basis, place: np.ndarray) -> np.ndarray:
@@ -50,7 +49,7 @@ def by_circuits(basis: Basis, place: np.ndarray, tol: float) -> Basis | None:
 
 
 def _batch(basis: Basis) -> int:
-    return int(min(MOST_VECTORS, max(SLICE, MOST_CELLS / basis.size)))
+    return int(min(MOST_VECTORS, max(32, MOST_CELLS / basis.size)))
 
 
 def _last_of_dependences(
@@ -59,10 +58,7 @@ def _last_of_dependences(
     k, positions = basis.size, np.searchsorted(basis.other_cols, batch)
     cols = np.concatenate([basis.cols, batch])
     N = np.zeros((len(cols), len(batch)), basis.matrix.dtype)
-    for start in range(0, len(batch), SLICE):
-        N[:k, start : start + SLICE] = basis.columns(
-            Block.COLUMNS, positions[start : start + SLICE]
-        )
+    N[:k] = full_columns(basis, positions)
     # A coefficient over the length of its row of A11⁻¹ is a distance from the other columns.
     lengths = column_norms(basis.T, Block.INVERSE, LINE_PROBES) / math.sqrt(LINE_PROBES)
     N[:k] /= lengths[:, None]

@@ -20,10 +20,16 @@ NARROW = 10.0
 STEPS = 3
 
 
-def make_fit(evidence: Evidence, rank: int, narrow: bool) -> Evidence:
-    """At a `narrow` gap no submatrix need be far from the tolerance, and less is tried."""
-    evidence = resize(evidence, rank, LIMITS[0])
+def make_fit(evidence: Evidence, rank: int, narrow: bool, schur: float = math.inf) -> Evidence:
+    """At a `narrow` gap no submatrix need be far from the tolerance, and less is tried.
+
+    `schur` is ‖S‖, if that is known.
+    """
     gross = evidence.tolerance.gross
+    seen = schur <= (NARROW * gross if narrow else evidence.tolerance.low / DOUBT)
+    if seen and evidence.basis.size == rank and is_nonsingular(evidence):
+        return evidence
+    evidence = resize(evidence, rank, LIMITS[0])
     for limit in LIMITS:
         small = evidence.schur.estimate(2) <= NARROW * gross if narrow else _looks_small(evidence)
         if small and ((narrow and limit < LIMITS[0]) or is_nonsingular(evidence)):

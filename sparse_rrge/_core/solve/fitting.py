@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.basis import Basis, SchurNorm
 from sparse_rrge._core.errors import NumericalError
-from sparse_rrge._core.matrix import EPS, column_squares, names
+from sparse_rrge._core.matrix import EPS, GREATEST, column_squares, names
 from sparse_rrge._core.solve.projection import Projector
 
 # The error of an iterative projection, relative to the vector projected: a few rounding errors.
@@ -15,18 +15,21 @@ CORRECTION_ACCURACY, CORRECTIONS = 1e-4, 6
 SHRUNK = 100.0
 
 
-def least_squares(basis: Basis, b: np.ndarray, basic: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The solution and its residual.
+def least_squares(
+    basis: Basis, b: np.ndarray, basic: bool, schur: SchurNorm | None = None, wide: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The solution and its residual. At a `wide` gap, a symmetric matrix needs one projector.
 
     A11 may be much worse conditioned than A. Corrections from the residual win those digits back.
     """
-    left = Projector(basis.T, ACCURACY, refines=True)
-    right = None if basic else Projector(basis, ACCURACY, refines=True)
+    left = right = Projector(basis.T, ACCURACY, refines=True, schur=schur)
+    if not (basic or (wide and basis.matrix.is_symmetric())):
+        right = Projector(basis, ACCURACY, refines=True, schur=schur)
     x, residual = np.zeros((basis.matrix.shape[1], b.shape[1]), b.dtype), b
     last = np.full(b.shape[1], np.inf)
     for _ in range(1 + CORRECTIONS):
-        change = _solve(basis, residual, x, left, right)
-        if not (left.converged and (right is None or right.converged)):
+        change = _solve(basis, residual, x, left, None if basic else right)
+        if not (left.converged and right.converged):
             raise NumericalError("the iteration for the least-squares solution did not converge")
         x += change
         residual = b - basis.matrix.multiply(names(len(b)), x)
@@ -59,4 +62,4 @@ def _solve(
 
 def _ratio(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Of the lengths of their columns."""
-    return np.nan_to_num(np.sqrt(column_squares(a) / column_squares(b)))
+    return np.fmin(np.sqrt(np.fmax(column_squares(a) / column_squares(b), 0)), GREATEST)

@@ -1,13 +1,18 @@
 """Conjugate gradients for Mᴴ(M z) = g, by products with M and with Mᴴ in turn."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from sparse_rrge._core.basis import Operator
-from sparse_rrge._core.matrix import SparseMatrix, column_squares, names
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, column_squares
+from sparse_rrge._kernels import woven
 from sparse_rrge._kernels.gradients import advance
 
 # A gradient whose square is this small has vanished. Another step could divide 0 by 0.
 NEGLIGIBLE = 1e-80
+
+# From z to Mᴴ(M z) and the squared lengths of M z.
+RoundTrip = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Gradients:
@@ -17,34 +22,44 @@ class Gradients:
     `shift` is taken from the diagonal of Mᴴ M. `gains` adds up what the squared errors have lost.
     """
 
-    def __init__(
-        self, apply: Operator, adjoint: Operator, g: np.ndarray, shift: np.ndarray | None = None
-    ) -> None:
-        self._apply, self._adjoint = apply, adjoint
+    def __init__(self, trip: RoundTrip, g: np.ndarray, shift: np.ndarray | None = None) -> None:
+        self._trip = trip
         self.least = np.full(g.shape[1], NEGLIGIBLE)  # the squares at which each column stops
         self._shift = np.empty(0) if shift is None else shift
         self.z, self.gradient, self._direction = np.zeros(g.shape, g.dtype), g.copy(), g.copy()
-        self.squares, self.gains = column_squares(g).copy(), np.zeros(g.shape[1])
+        self.squares, self.gains = column_squares(g), np.zeros(g.shape[1])
 
     def step(self) -> bool:
         """Returns whether each column has met a positive curvature."""
-        image = self._apply(self._direction)
         state = self.z, self.gradient, self._direction, self.squares, self.gains
-        return advance(image, self._adjoint(image), self._shift, *state, self.least)
+        return advance(*self._trip(self._direction), self._shift, *state, self.least)
 
 
 class ScaledColumns:
-    """M = B D, where the diagonal D gives each column the length 1, unless it is empty."""
+    """M = B D. The diagonal D has zeros for the columns `left_out`, and gives others the length 1."""
 
-    def __init__(self, B: SparseMatrix) -> None:
-        lengths, a, b = B.column_lengths(), B.by_columns, B.by_rows
-        scale = 1 / np.where(lengths > 0, lengths, 1)
-        self.scale, (self._rows, self._cols) = scale[:, None], map(names, B.shape)
-        self.by_rows = b._replace(data=b.data * scale.take(b.indices))
-        self._adjoint = a._replace(data=a.data.conj() * np.repeat(scale, a.lengths))
+    def __init__(self, B: SparseMatrix, left_out: np.ndarray | None = None) -> None:
+        largest = B.largest[0].copy()
+        if left_out is not None:
+            largest[left_out] = 0
+        scale = woven.inverse_lengths(B.by_columns, B.by_columns.data, largest)
+        self.scale, self._shape, self.work = scale[:, None], B.shape, 2 * B.nnz + 3 * sum(B.shape)
+        self._forth, self._back = _weave(B.by_rows, scale, False), _weave(B.by_columns, scale, True)
 
     def apply(self, z: np.ndarray) -> np.ndarray:
-        return self.by_rows.products(self._rows, z)
+        woven.multiply(*self._forth, z, y := np.empty((self._shape[0], z.shape[1]), z.dtype))
+        return y
 
     def adjoint(self, y: np.ndarray) -> np.ndarray:
-        return self._adjoint.products(self._cols, y)
+        woven.multiply(*self._back, y, z := np.empty((self._shape[1], y.shape[1]), y.dtype))
+        return z
+
+    def trip(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.adjoint(y := self.apply(z)), column_squares(y)
+
+
+def _weave(
+    lines: Compressed, scale: np.ndarray, adjoint: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    order = np.argsort(np.minimum(lines.lengths, 2**16 - 1).astype(np.uint16), kind="stable")
+    return woven.weave(lines, lines.data, order, scale, adjoint)

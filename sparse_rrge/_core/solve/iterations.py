@@ -13,16 +13,22 @@ from collections.abc import Callable
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.matrix import EPS, Triangle, column_squares
+from sparse_rrge._core.matrix import CALL_WORK, EPS, Triangle, column_squares, names
 from sparse_rrge._core.solve.gradients import Gradients, ScaledColumns
 
-# A turn has this many steps. The iteration that trails gets one turn in so many.
-TURN, TRAILING_TURN = 5, 8
+# A turn has the work of this many of the dearest steps. Who trails gets one turn in so many.
+TURN, TRAILING_TURN = 4, 8
 # The scaled iteration has rounding errors of eps times the length of its coefficients. It leaves
 # the race once they pass both the accuracy that is asked for and this.
 SCALED_ERROR = 1e-11
 # A gradient that has fallen to this share is rounding noise.
 NOISE = 4 * EPS
+
+
+def step_work(basis: Basis, width: int) -> float:
+    """Of a step with the basis, for so many vectors."""
+    matrix = basis.matrix
+    return 6 * CALL_WORK + 3 * width * (matrix.nnz + basis.factors.work + 4 * matrix.shape[1])
 
 
 class ByBasis:
@@ -34,12 +40,16 @@ class ByBasis:
     def __init__(self, basis: Basis, x: np.ndarray) -> None:
         transposed = basis.T
 
-        def adjoint(r: np.ndarray) -> np.ndarray:
-            inside = r.take(basis.cols, axis=0).conj()
-            return r.take(basis.other_cols, axis=0) - transposed.product(Block.ROWS, inside).conj()
+        def back(inside: np.ndarray) -> np.ndarray:
+            return transposed.product(Block.ROWS, inside.conj()).conj()
 
-        self._basis, self._x = basis, x
-        self.gradients = Gradients(basis.null_vectors, adjoint, adjoint(x))
+        def trip(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            y = basis.product(Block.COLUMNS, z)
+            return z + back(y), column_squares(z) + column_squares(y)
+
+        self._basis, self._x, self.work = basis, x, step_work(basis, x.shape[1])
+        g = x.take(basis.other_cols, axis=0) - back(x.take(basis.cols, axis=0))
+        self.gradients = Gradients(trip, g)
 
     def errors(self) -> np.ndarray:
         return np.sqrt(self.gradients.squares)
@@ -57,7 +67,7 @@ class ByBasis:
 
 
 class ByScaling:
-    """The combination of whole, scaled rows that comes nearest to x. Those of A11 are the first.
+    """The combination of whole, scaled rows that comes nearest to x.
 
     What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error. With
     `stable` it also ends once the gradient is rounding noise, as LSQR does.
@@ -74,14 +84,16 @@ class ByScaling:
     ) -> None:
         self._basis, self._rows, self._matched = basis, rows, x - start
         self._longest = max(accuracy, SCALED_ERROR) / EPS
-        self.gradients = Gradients(rows.apply, rows.adjoint, rows.adjoint(start.conj()))
+        self.work = 2 * CALL_WORK + x.shape[1] * rows.work
+        self.gradients = Gradients(rows.trip, rows.adjoint(start.conj()))
         self._noise = stable * NOISE**2 * np.maximum(column_squares(start), self.gradients.squares)
         self.gradients.least = np.maximum(self.gradients.least, self._noise)
 
     def errors(self) -> np.ndarray:
         if not column_squares(self.gradients.z).max() <= self._longest**2:
             return np.array([math.nan])
-        products = (self.gradients.gradient / self._rows.scale)[: self._basis.size].conj()
+        inside = self._basis.rows
+        products = (self.gradients.gradient[inside] / self._rows.scale[inside]).conj()
         errors = np.sqrt(column_squares(self._basis.product(Block.INVERSE, products)))
         return np.where(self.gradients.squares <= self._noise, 0.0, errors)
 
@@ -90,14 +102,21 @@ class ByScaling:
 
 
 class ByTriangle:
-    """The same, where R⁻¹ makes the rows nearly orthonormal."""
+    """The same for the rows of A11, which R⁻¹ makes nearly orthonormal."""
 
-    def __init__(self, R: Triangle, rows: ScaledColumns, x: np.ndarray, start: np.ndarray) -> None:
+    def __init__(self, basis: Basis, R: Triangle, x: np.ndarray, start: np.ndarray) -> None:
+        matrix, every = basis.matrix, names(len(x))
+
         def adjoint(y: np.ndarray) -> np.ndarray:
-            return R.solve_adjoint(rows.adjoint(y))
+            return R.solve_adjoint(matrix.multiply(basis.rows, y.conj()).conj())
 
-        self._matched, self._apply = x - start, lambda z: rows.apply(R.solve(z))
-        self.gradients = Gradients(self._apply, adjoint, adjoint(start.conj()))
+        def trip(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            y = self._apply(z)
+            return adjoint(y), column_squares(y)
+
+        self._apply = lambda z: matrix.T.multiply_part(every, basis.rows, R.solve(z))
+        self._matched, self.work = x - start, step_work(basis, x.shape[1])
+        self.gradients = Gradients(trip, adjoint(start.conj()))
 
     def errors(self) -> np.ndarray:
         return np.sqrt(self.gradients.squares)
@@ -109,17 +128,18 @@ class ByTriangle:
 Run = ByBasis | ByScaling | ByTriangle
 
 
-def race(runs: list[Run], accuracy: float, go_on: Callable[[int, float], bool]) -> Run | None:
+def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]) -> Run | None:
     """The first whose error is at most `accuracy`. They take their first turns in this order.
 
     Their bounds overstate the errors unequally, so they are ranked by what their last turn gained.
-    `go_on` is told the steps of each turn, and how many more the leader needs at its pace.
+    `go_on` is told the work of each turn, and how much more the leader needs at its pace.
     """
     left, steps = dict.fromkeys(runs, 1.0), dict.fromkeys(runs, 0)
+    dearest = max(run.work for run in runs)
     for turn in itertools.count():
         ranked = sorted(left, key=left.__getitem__)
         run = ranked[-1 if turn % TRAILING_TURN == 2 else 0]
-        taken = 1 if isinstance(run, ByTriangle) else TURN
+        taken = 1 if isinstance(run, ByTriangle) else int(TURN * min(dearest / run.work, 4))
         run.gradients.gains[:] = 0
         for _ in range(taken):
             run.gradients.step()
@@ -133,6 +153,6 @@ def race(runs: list[Run], accuracy: float, go_on: Callable[[int, float], bool]) 
             break
         lead = min(left, key=left.__getitem__)
         digits = -math.log(min(max(left[lead], accuracy), 0.99))
-        if not go_on(taken, steps[lead] * (-math.log(accuracy) / digits - 1)):
+        if not go_on(taken * run.work, steps[lead] * lead.work * (-math.log(accuracy) / digits - 1)):
             break
     return None

@@ -4,6 +4,7 @@ The columns of N = [−Y; I] span that null space, and no singular value of N is
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import Basis, Block, InverseNorm, SchurNorm, is_stable
 from sparse_rrge._core.matrix import (
     DENSE_SPEED,
+    ENTRY_WORK,
     EPS,
     Fronts,
     SparseMatrix,
@@ -25,22 +27,26 @@ from sparse_rrge._core.matrix import (
 )
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.solve.gradients import ScaledColumns
-from sparse_rrge._core.solve.iterations import ByBasis, ByScaling, ByTriangle, Run, race
+from sparse_rrge._core.solve.iterations import ByBasis, ByScaling, ByTriangle, Run, race, step_work
 
 # An orthonormal basis may be computed outright if it has at most this many cells.
 DIRECT_CELLS = 2e8
-# The work for a cell of that basis, and of the Python around one iteration.
-CELL_WORK, STEP_WORK = 15.0, 4e4
-# So many iterations show their pace, and cost about what an analysis of the pattern does.
+# The work for a cell of that basis.
+CELL_WORK = 15.0
+# So many steps show the pace of an iteration.
 TRIAL = 20
 # Iterations allowed: so many, and so many more for each dimension of the null space or of its
 # complement. In exact arithmetic one for each would do, but lost orthogonality delays them.
 ITERATIONS = (2000, 100)
-# An iteration gives way early to a direct method that costs this many times less than its pace
-# foretells, and at most this many times what it has cost so far.
-FORETOLD = 3.0
+# An iteration gives way early to a direct method that costs less than its pace foretells, and at
+# most this many times what it has cost so far.
+FORETOLD = 4.0
 # After so many steps, with no direct method in sight, exchanges shorten Y's columns to about this.
 PATIENCE, LENGTH = 300, 20.0
+
+
+class Stalled(Exception):
+    """An iteration needs a better basis."""
 
 
 class Projector:
@@ -50,13 +56,18 @@ class Projector:
     projection would take more than `iterations`, it stops short, and `converged` turns false.
 
     A caller that `refines` its result also accepts a sparse triangle, whose projections are off by
-    eps times the condition of A.
+    eps times the condition of A. It may know the norm of S.
     """
 
     def __init__(
-        self, basis: Basis, accuracy: float, iterations: int | None = None, refines: bool = False
+        self,
+        basis: Basis,
+        accuracy: float,
+        iterations: int | None = None,
+        refines: bool = False,
+        schur: SchurNorm | None = None,
     ) -> None:
-        self.basis, self.accuracy, self.converged = basis, accuracy, True
+        self.basis, self.accuracy, self.converged, self._schur = basis, accuracy, True, schur
         n, k = basis.matrix.shape[1], basis.size
         thin, self._spans_null_space = min(k, n - k), n - k <= k
         self._iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
@@ -65,8 +76,7 @@ class Projector:
         self._vectors: Span | None = None
         self._triangle: Triangle | None = None
         self._exchanged: Basis | None = None
-        self._product_work = basis.matrix.nnz + basis.factors.work + 4 * n
-        solves = self._product_work / 2 if self._spans_null_space else 0.0
+        solves = (basis.matrix.nnz + basis.factors.work + 4 * n) / 2 * self._spans_null_space
         self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
         if n * thin > DIRECT_CELLS:
             self._direct_work = math.inf
@@ -79,7 +89,8 @@ class Projector:
 
     def is_direct(self, width: int) -> bool:
         """Whether so many vectors are best projected with an orthonormal basis."""
-        return self._vectors is not None or self._direct_work <= 2 * TRIAL * self._step_work(width)
+        trial = TRIAL * step_work(self.basis, width)
+        return self._vectors is not None or self._direct_work <= 1.5 * trial
 
     def _part(self, x: np.ndarray, null: bool) -> np.ndarray:
         if x.size == 0:
@@ -95,73 +106,70 @@ class Projector:
         lengths = np.sqrt(column_squares(x))
         lengths[lengths == 0] = 1
         x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
-        by_basis, step_work = ByBasis(self._exchanged or self.basis, x), self._step_work(x.shape[1])
-        steps, stalled = 0, False
-        may_exchange = self._refines and not (self._exchanged or self._triangle)
+        by_basis = ByBasis(self._exchanged or self.basis, x)
         if by_basis.errors().max() <= self.accuracy:
             return x * lengths
-        start = by_basis.start()
-
-        def go_on(taken: int, foretold: float) -> bool:
-            nonlocal steps, stalled
-            steps, self._spent = steps + taken, self._spent + taken * step_work
-            if steps < TRIAL or (steps + foretold < 3 * TRIAL and self._spent < self._direct_work):
-                return steps < self._iterations
-            work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
-            ahead = min(foretold * step_work, work / FORETOLD)
-            if stalled := may_exchange and steps >= PATIENCE and ahead > FORETOLD * self._spent:
-                return False
-            if foretold * step_work < work / FORETOLD and self._spent < FORETOLD * work:
-                return steps < self._iterations
-            due = min(max(self._spent, foretold * step_work / FORETOLD), FORETOLD * self._spent)
-            return steps < self._iterations and due < work
-
+        start, most = by_basis.start(), self._iterations * by_basis.work
         winner = None
         if self._triangle is None:
             runs: list[Run] = [by_basis]
             if self._sparse and self._exchanged in (None, self.basis):
                 runs.insert(
-                    0, ByScaling(self.basis, self._all_rows, x, start, self.accuracy, self._refines)
+                    0, ByScaling(self.basis, self._rows, x, start, self.accuracy, self._refines)
                 )
-            winner = race(runs, self.accuracy, go_on)
-            if stalled:
+            try:
+                winner = race(runs, self.accuracy, self._referee(by_basis.work))
+            except Stalled:
                 self._exchanged = _with_short_columns(self.basis)
                 return None if (part := self._iterate(x)) is None else part * lengths
             if winner is None and self._fronts:
                 self._triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
-                steps, self._spent, may_exchange = 0, 0.0, False
+                self._spent = 0.0
         if self._triangle is not None:
-            winner = race([ByTriangle(self._triangle, self._rows, x, start)], self.accuracy, go_on)
-        if winner is None and self._direct_work <= FORETOLD * self._iterations * step_work:
+            by_triangle = ByTriangle(self.basis, self._triangle, x, start)
+            winner = race([by_triangle], self.accuracy, self._referee(by_basis.work))
+        if winner is None and self._direct_work <= FORETOLD * most:
             return None
         self.converged &= winner is not None
         return (winner or by_basis).range_part() * lengths
 
-    def _step_work(self, width: int) -> float:
-        return STEP_WORK + 2 * width * self._product_work
+    def _referee(self, step: float) -> Callable[[float, float], bool]:
+        """Says whether a race goes on, or gives way to a direct method. Raises `Stalled`."""
+        before, matrix = self._spent, self.basis.matrix
+        may_exchange = self._refines and not (self._exchanged or self._triangle)
+        least = min(self._direct_work, 2 * ENTRY_WORK * (matrix.nnz + self.basis.size))
+
+        def go_on(taken: float, foretold: float) -> bool:
+            self._spent = spent = self._spent + taken
+            steps = (spent - before) / step
+            if steps >= self._iterations:
+                return False
+            due = min(max(spent, foretold), FORETOLD * spent)
+            if steps < TRIAL / 3 or due < least or (foretold < least and spent < 2 * least):
+                return True
+            work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
+            ahead = min(foretold, work / FORETOLD)
+            if may_exchange and steps >= PATIENCE and ahead > FORETOLD * spent:
+                raise Stalled
+            return due < work or (foretold < work / FORETOLD and spent < FORETOLD * work)
+
+        return go_on
 
     @cached_property
     def _rows(self) -> ScaledColumns:
-        """The rows of A11, whole."""
-        return ScaledColumns(self.basis.matrix.sparse().T.columns(self.basis.rows))
-
-    @cached_property
-    def _all_rows(self) -> ScaledColumns:
-        """Also the others that depend on them to the last digits, which improves the condition."""
+        """Those of A11. Others that depend on them to the last digits improve the condition."""
         basis, matrix = self.basis, self.basis.matrix.sparse()
-        if not self._refines or not matrix.by_rows.lengths[basis.other_rows].any():
-            return self._rows
-        exact = matrix.largest[1][basis.other_rows] * 100 * EPS > SchurNorm(basis).estimate(2)
-        return ScaledColumns(
-            matrix.T.columns(np.concatenate([basis.rows, basis.other_rows[exact]]))
-        )
+        others, sizes = basis.other_rows, matrix.largest[1][basis.other_rows]
+        if self._refines and sizes.any():
+            others = others[sizes * 100 * EPS <= (self._schur or SchurNorm(basis)).estimate(2)]
+        return ScaledColumns(matrix.T, others)
 
     @cached_property
     def _fronts(self) -> Fronts | None:
         """For their triangle, unless a basis is cheaper. Long lines are left to the steps."""
         if not self._refines:
             return None
-        B = SparseMatrix.of(self._rows.by_rows).T
+        B = self.basis.matrix.sparse().T.columns(self.basis.rows)
         long = long_rows(B)
         long[self.basis.cols] = False
         return analyse(B.T.columns(where(~long)).T if long.any() else B, self._direct_work)

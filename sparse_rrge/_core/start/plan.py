@@ -109,7 +109,7 @@ def guesses(
     elif start == "logical":
         yield Guess(logical_basis(matrix, context), UNLIMITED)
     if isinstance(matrix, DenseMatrix):
-        yield Guess(dense_basis(matrix, floor, rule, context), UNLIMITED, True)
+        yield Guess(dense_basis(matrix, floor, rule, context)[0], UNLIMITED, True)
         return
     for basis in mesh.guesses(matrix, floor, context):
         yield Guess(basis, UNLIMITED if context.backend == "cholmod" else _patience(basis))

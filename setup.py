@@ -22,7 +22,7 @@ if sys.platform == "win32":
 elif CHECKED:
     flags = ["-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"]
 else:
-    flags = ["-O3", "-g0"]
+    flags = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"]
 
 
 def extension(name: str, source: Path) -> Extension:

@@ -9,6 +9,8 @@ cdef extern from "vectors.h" nogil:
     int highest_bit(unsigned long long) noexcept
     void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept
     void measure_numbers(Py_ssize_t n, const double* x, double* found) noexcept
+    void woven_products(Py_ssize_t n, const int* index, const double* value, const double* x,
+                        Py_ssize_t width, double* sums) noexcept
     void split_products(Py_ssize_t n, const int* rows, const int* start, const int* index,
                         const double* value, const double* x, double a_rounder, double x_rounder,
                         double* out) noexcept

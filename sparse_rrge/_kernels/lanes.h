@@ -1,14 +1,9 @@
 /* Solves for LANES numbers side by side: as many real vectors, or half as many complex ones.
  *
- * A row of a block holds one entry of each vector; if they are complex, first all real parts and
- * then all imaginary ones. A bit for each row says that it may be nonzero. */
-#include "vectors.h"
-
+ * A bit for each row of the block says that it may be nonzero. */
 #define LANES 16
-#define PACKS ((int)(LANES * sizeof(double) / sizeof(pack)))
-#define EACH(c) for (int c = 0; c < PACKS; c++)
+#include "rows.h"
 
-typedef struct { pack part[PACKS]; } Row;
 typedef unsigned long long Bits;
 
 typedef struct {
@@ -26,53 +21,6 @@ typedef struct {
 
 /* Every loop is compiled twice, with `z` a constant that says whether the numbers are complex. */
 #define EITHER(b, loop, ...) ((b)->imaginary ? loop(1, __VA_ARGS__) : loop(0, __VA_ARGS__))
-
-/* y -= a x */
-INLINE void subtract_row(int z, const double *a, const Row *x, Row *y)
-{
-    const double real = a[0], imaginary = z ? a[1] : 0;
-    EACH(c) {
-        if (z)
-            y->part[c] -= real * x->part[c] +
-                          (2 * c < PACKS ? -imaginary : imaginary) * x->part[(c + PACKS / 2) % PACKS];
-        else
-            y->part[c] -= real * x->part[c];
-    }
-}
-
-INLINE void copy_row(const Row *from, Row *to)
-{
-    EACH(c) to->part[c] = from->part[c];
-}
-
-INLINE void zero_row(Row *x)
-{
-    EACH(c) x->part[c] = (pack){0};
-}
-
-INLINE void divide_row(int z, const double *pivot, Row *x)
-{
-    if (z) {
-        const double size = hypot(pivot[0], pivot[1]);
-        const double minus[2] = {-pivot[0] / size / size, pivot[1] / size / size};
-        Row old;
-        copy_row(x, &old);
-        zero_row(x);
-        subtract_row(z, minus, &old, x);
-    } else {
-        const double inverse = 1 / pivot[0];
-        EACH(c) x->part[c] *= inverse;
-    }
-}
-
-/* Whether the sizes of its numbers add up to more than `least`, or to NaN */
-INLINE int exceeds(const Row *x, double least)
-{
-    pack total = absolute(x->part[0]);
-    for (int c = 1; c < PACKS; c++)
-        total += absolute(x->part[c]);
-    return !(sum_of(total) <= least);
-}
 
 /* A NaN shows in the total only. */
 INLINE void measure_row(int z, const Row *x, Row *top, pack *total)
@@ -182,54 +130,7 @@ CLONED static void lanes_etas(Lanes *b, const Sparse *e, int transposed)
     EITHER(b, etas, b, e, transposed);
 }
 
-/* For `count` columns of a dense triangle, from j on: their terms with rows `start` to `stop` */
-INLINE void off_diagonal(int z, int count, const double *a, size_t size, int transposed, size_t j,
-                         size_t start, size_t stop, Row *x)
-{
-    Row own[3], other;
-    for (int c = 0; c < count; c++)
-        copy_row(x + j + c, own + c);
-    for (size_t i = start; transposed && i < stop; i++)
-        for (int c = 0; c < count; c++)
-            subtract_row(z, a + (((j + c) * size + i) << z), x + i, own + c);
-    for (int c = 0; transposed && c < count; c++)
-        copy_row(own + c, x + j + c);
-    for (size_t i = start; !transposed && i < stop; i++) {
-        copy_row(x + i, &other);
-        for (int c = 0; c < count; c++)
-            subtract_row(z, a + (((j + c) * size + i) << z), own + c, &other);
-        copy_row(&other, x + i);
-    }
-}
-
-INLINE void dense(int z, const double *a, int size, int transposed, Row *x)
-{
-    for (int down = 1; down >= 0; down--) {
-        const int lower = down != transposed;
-        for (int done = 0; done < size;) {
-            const int count = size - done < 2 ? 1 : 2, j = down ? done : size - done - count;
-            const int first = down ? j : j + count - 1, second = down ? j + 1 : j;
-            const int start = lower ? j + count : 0, stop = lower ? size : j;
-            if (transposed && count == 2)
-                off_diagonal(z, 2, a, size, 1, j, start, stop, x);
-            else if (transposed)
-                off_diagonal(z, 1, a, size, 1, j, start, stop, x);
-            if (!lower)
-                divide_row(z, a + (((size_t)first * size + first) << z), x + first);
-            if (count == 2) {
-                const size_t column = transposed ? second : first, row = first + second - column;
-                subtract_row(z, a + ((column * size + row) << z), x + first, x + second);
-                if (!lower)
-                    divide_row(z, a + (((size_t)second * size + second) << z), x + second);
-                if (!transposed && (exceeds(x + j, 0) || exceeds(x + j + 1, 0)))
-                    off_diagonal(z, 2, a, size, 0, j, start, stop, x);
-            }
-            done += count;
-        }
-    }
-}
-
-/* With the L U that LAPACK keeps in `a`, or its transpose, for the rows from `first` on.
+/* With dense factors, for the rows from `first` on.
  * BLAS is no faster at this width, and its threads would compete with those of a scan. */
 CLONED static void lanes_dense(Lanes *b, int first, const double *a, int size, int transposed)
 {

@@ -4,6 +4,17 @@ import numpy as np
 
 from .common cimport Lines, any_nonzero, axpy, magnitude, scalar, sparse_dot, view
 
+cdef extern from * nogil:
+    """
+    #define LANES 4
+    #include "rows.h"
+    CLONED static void solve_rows(const double *a, int size, int transposed, double *x)
+    {
+        dense(0, a, size, transposed, (Row *)x);
+    }
+    """
+    void solve_rows(const double* a, int size, int transposed, double* x) noexcept
+
 cdef enum:
     LANES = 4
 
@@ -174,3 +185,9 @@ def substitute(triangle, scalar[:, ::1] x, bint lower, bint transposed):
                 elif t.start[j] < t.start[j + 1] and any_nonzero(width, &x[j, 0]):
                     for p in range(t.start[j], t.start[j + 1]):
                         axpy(width, <scalar>-value[p], &x[j, 0], &x[t.index[p], 0])
+
+
+def solve_four(const double[::1, :] lu, double[:, ::1] x, bint transposed):
+    """The same with LAPACK's L U, for LANES real vectors. BLAS is several times slower on so few."""
+    with nogil:
+        solve_rows(&lu[0, 0], lu.shape[0], transposed, &x[0, 0])

@@ -75,6 +75,21 @@ CLONED static void measure_numbers(Py_ssize_t n, const double *x, double *found)
     found[1] = squares;
 }
 
+/* The products of four lines, whose n entries take turns, with four of `width` vectors */
+CLONED static void woven_products(Py_ssize_t n, const int *index, const double *value,
+                                  const double *x, Py_ssize_t width, double *sums)
+{
+    const size_t packs = 4 * sizeof(double) / sizeof(pack);
+    for (size_t c = 0; c < packs; c++) {
+        pack total[4] = {0};
+        for (Py_ssize_t p = 0; p < n; p += 4)
+            for (int k = 0; k < 4; k++)
+                total[k] += value[p + k] * ((const pack *)(x + index[p + k] * width))[c];
+        for (int k = 0; k < 4; k++)
+            ((pack *)sums)[k * packs + c] = total[k];
+    }
+}
+
 /* For four vectors side by side: out[k] = row rows[k] of a CSR matrix times x, where the products
  * of the leading parts that the rounders leave are summed on their own */
 CLONED static void split_products(Py_ssize_t n, const int *rows, const int *start, const int *index,

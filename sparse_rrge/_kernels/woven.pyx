@@ -6,8 +6,9 @@ Four sums then grow side by side, and the processor foresees where each loop end
 import numpy as np
 
 from libc.math cimport sqrt
+from libc.string cimport memcpy
 
-from .common cimport Lines, conjugate, scalar, square, view
+from .common cimport Lines, conjugate, scalar, square, view, woven_products
 
 cdef enum:
     FOUR = 4
@@ -67,23 +68,27 @@ cdef inline void one_vector(const scalar* value, const int* index, Py_ssize_t co
 
 
 cdef inline void four_vectors(const scalar* value, const int* index, Py_ssize_t count,
-                              const scalar* x, Py_ssize_t width, scalar* out) noexcept nogil:
-    cdef scalar total[FOUR]
-    cdef Py_ssize_t c, p
-    for c in range(FOUR):
+                              const scalar* x, Py_ssize_t width, scalar* sums) noexcept nogil:
+    cdef scalar total[FOUR * FOUR]
+    cdef Py_ssize_t c, k, p
+    if scalar is double:
+        woven_products(count, index, value, x, width, sums)
+        return
+    for c in range(FOUR * FOUR):
         total[c] = 0
-    for p in range(count // FOUR):
+    for p in range(count):
+        k = FOUR * (p % FOUR)
         for c in range(FOUR):
-            total[c] = total[c] + value[FOUR * p] * x[index[FOUR * p] * width + c]
-    for c in range(FOUR):
-        out[c] = total[c]
+            total[k + c] = total[k + c] + value[p] * x[index[p] * width + c]
+    for c in range(FOUR * FOUR):
+        sums[c] = total[c]
 
 
 def multiply(const scalar[::1] value, const int[::1] index, const Py_ssize_t[::1] start,
              const Py_ssize_t[::1] lines, const scalar[:, ::1] x, scalar[:, ::1] out):
     """out[lines] = their products with x."""
     cdef Py_ssize_t c, f, k, p, count, width = x.shape[1], whole = width - width % FOUR
-    cdef scalar sums[FOUR]
+    cdef scalar sums[FOUR * FOUR]
     with nogil:
         for f in range(lines.shape[0] // FOUR if width == 1 else 0):
             p = start[f]
@@ -93,10 +98,10 @@ def multiply(const scalar[::1] value, const int[::1] index, const Py_ssize_t[::1
         for f in range(lines.shape[0] // FOUR if width == 1 else 0, start.shape[0] - 1):
             p, count = start[f], min(<Py_ssize_t>FOUR, lines.shape[0] - FOUR * f)
             for c in range(whole // FOUR):
-                for k in range(count if start[f + 1] > p else 0):
-                    four_vectors(&value[p + k], &index[p + k], start[f + 1] - p, &x[0, FOUR * c],
-                                 width, &out[lines[FOUR * f + k], FOUR * c])
-            for c in range(whole if start[f + 1] > p else 0, width):
+                four_vectors(&value[p], &index[p], start[f + 1] - p, &x[0, FOUR * c], width, sums)
+                for k in range(count):
+                    memcpy(&out[lines[FOUR * f + k], FOUR * c], sums + FOUR * k, FOUR * sizeof(scalar))
+            for c in range(whole, width):
                 one_vector(&value[p], &index[p], start[f + 1] - p, &x[0, c], width, sums)
                 for k in range(count):
                     out[lines[FOUR * f + k], c] = sums[k]

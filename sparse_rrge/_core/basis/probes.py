@@ -13,6 +13,7 @@ import numpy as np
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
+from sparse_rrge._kernels.draw import uniform
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -41,7 +42,8 @@ def margin(probes: int, events: int, dtype: np.dtype, context: Context) -> float
 
 
 def draw_probes(rows: int, columns: int, basis: Basis) -> np.ndarray:
-    values = basis.context.rng.uniform(-math.sqrt(3), math.sqrt(3), (rows, columns))
+    values = np.empty((rows, columns))
+    uniform(int(basis.context.rng.random() * 2**53), math.sqrt(3), values.ravel())
     return values.astype(basis.matrix.dtype, copy=False)
 
 

@@ -7,6 +7,7 @@ from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import DENSE_SPEED, largest_entry, names
+from sparse_rrge._kernels.triangular import solve_four
 
 
 class DenseFactors:
@@ -42,6 +43,9 @@ class DenseFactors:
     def solve(self, b: np.ndarray, transposed: bool) -> np.ndarray:
         """In place. BLAS reads b as its transpose, and so solves from the right."""
         real, transposed = b.dtype.kind == "f", transposed != self._flipped
+        if real and b.shape[1] == 4:
+            solve_four(self.lu, b, transposed)
+            return b
         for lower in (False, True) if transposed else (True, False):
             if b.shape[1] == 1:
                 trsv = blas.dtrsv if real else blas.ztrsv

@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def uniform(state: int, bound: float, out: ndarray) -> None: ...

@@ -200,6 +200,45 @@ CLONED static void lanes_products(const Lanes *b, const Sparse *a, const int *sk
     EITHER(b, products, b, a, skip, slot, count, largest);
 }
 
+INLINE void compress(int z, const Lanes *b, const int *place, int count, int *start, int *index,
+                     double *value)
+{
+    int end[LANES] = {0};
+    for (int w = 0; w << 6 < b->size; w++)
+        for (Bits left = b->bits[w]; left; left &= left - 1) {
+            const double *x = (const double *)(b->x + (w << 6) + lowest_bit(left));
+            for (int c = 0; c < LANES >> z; c++)
+                end[c] += (x[c] != 0) | (z && x[c + LANES / 2] != 0);
+        }
+    for (int c = 0; c < count; c++) {
+        start[c + 1] = start[c] + end[c];
+        end[c] = start[c];
+    }
+    /* A zero is written too, but to the spare place at the end: no branch could foresee it. */
+    const int spare = start[count];
+    for (int w = 0; w << 6 < b->size; w++)
+        for (Bits left = b->bits[w]; left; left &= left - 1) {
+            const int k = (w << 6) + lowest_bit(left), row = place[k];
+            const double *x = (const double *)(b->x + k);
+            for (int c = 0; c < count; c++) {
+                const int counts = (x[c] != 0) | (z && x[c + LANES / 2] != 0);
+                const size_t p = spare + ((end[c] - spare) & -counts);
+                index[p] = row;
+                value[p << z] = x[c];
+                if (z)
+                    value[2 * p + 1] = x[c + LANES / 2];
+                end[c] += counts;
+            }
+        }
+}
+
+/* Append `count` vectors to a CSC matrix with room for one more entry. Row k becomes place[k]. */
+CLONED static void lanes_compress(const Lanes *b, const int *place, int count, int *start,
+                                  int *index, double *value)
+{
+    EITHER(b, compress, b, place, count, start, index, value);
+}
+
 INLINE void drain(int z, Lanes *b, const int *name, int named, int count, double *largest)
 {
     Row top, total;

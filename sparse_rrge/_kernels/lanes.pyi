@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 
 from sparse_rrge._kernels.lines import UpdatedBasis
@@ -13,3 +15,6 @@ def scan(
 def columns(
     basis: UpdatedBasis, side: int, lines: np.ndarray, place: np.ndarray, out: np.ndarray
 ) -> None: ...
+def solve_sparse(
+    basis: UpdatedBasis, side: int, right_sides: Any, place: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common cimport Lines, address, check_signals
+from .common cimport Lines, address, check_signals, view
 from .hypersparse cimport Etas, Factors
 from .lines cimport OUT, Kind, State, UpdatedBasis, negligible
 
@@ -31,6 +31,8 @@ cdef extern from "lanes.h" nogil:
     long long lanes_reach(const Lanes* b, const Sparse* a, const int* name, double least) noexcept
     void lanes_products(const Lanes* b, const Sparse* a, const int* skip, const int* slot,
                         int count, double* largest) noexcept
+    void lanes_compress(const Lanes* b, const int* place, int count, int* start, int* index,
+                        double* value) noexcept
     void lanes_drain(Lanes* b, const int* name, int named, int count, double* largest) noexcept
 
 WIDTH = LANES
@@ -165,3 +167,33 @@ def columns(UpdatedBasis basis, int side, const int[::1] lines, const int[::1] p
             lanes_drain(b, NULL, True, 0, NULL)
             done += count
             check_signals(b.work, &due)
+
+
+def solve_sparse(UpdatedBasis basis, int side, right_sides, const int[::1] place):
+    """(data, indices, indptr) of the solution for a CSC matrix whose rows are numbered by slot.
+
+    The row of slot k in the solution is place[k]. It may be full.
+    """
+    cdef Lines lines = view(right_sides)
+    cdef Sparse a = sparse(&lines)
+    cdef Workspace space = Workspace(basis, Kind(side, False, False))
+    cdef Lanes* b = &space.inner
+    cdef Py_ssize_t c, p, count, done = 0, width = LANES >> b.imaginary
+    cdef long long due = 0
+    room = <Py_ssize_t>a.count * place.shape[0] + 1
+    data, indices = np.empty(room, basis.dtype), np.empty(room, np.intc)
+    indptr = np.zeros(a.count + 1, np.intc)
+    cdef double* value = <double*>address(data)
+    cdef int[::1] index = indices, start = indptr
+    with nogil:
+        while done < a.count:
+            count = min(width, a.count - done)
+            for c in range(count):
+                for p in range(a.start[done + c], a.start[done + c + 1]):
+                    put(b, a.index[p], c, a.value + (p << b.imaginary))
+            solve(&basis.state.factors, side, b)
+            lanes_compress(b, &place[0], count, &start[done], &index[0], value)
+            lanes_drain(b, NULL, True, 0, NULL)
+            done += count
+            check_signals(b.work, &due)
+    return data[:start[a.count]], indices[:start[a.count]], indptr

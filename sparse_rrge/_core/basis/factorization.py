@@ -9,6 +9,7 @@ from sparse_rrge._core.basis.basis import Basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import (
     ANY,
+    LEAST_DENSE,
     NO_PIVOTS,
     STABLE,
     STRICT,
@@ -25,8 +26,6 @@ from sparse_rrge._kernels.hypersparse import pattern_work
 
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
 PRINCIPAL_SHARE = 0.99
-# A smaller block that has filled in is left to splu.
-LEAST_DENSE = 32
 # An order is kept after exchanges if its factors took this much work for each entry of A, and if
 # their terms grow by no more than this factor.
 FILLED, GROWTH = 200.0, 100.0
@@ -43,12 +42,12 @@ def factorize(matrix: Matrix, pivots: Pivots, context: Context, symmetric: bool 
     if isinstance(matrix, DenseMatrix):
         lu = DenseFactors(matrix.submatrix(pivots.rows, pivots.cols).T, flipped=True)
         return Basis(matrix, pivots.rows, pivots.cols[lu.row_order], lu, context)
+    if pivots.dense < LEAST_DENSE and pivots.leading + pivots.dense < len(pivots.rows):
+        pivots = pivots._replace(dense=0)
     if pivots.leading < len(pivots.rows) - pivots.dense and not symmetric:
         pivots = _with_singletons_first(matrix, pivots)
         if pivots.cancelled > LEAST_CANCELLED:
             pivots = _for_the_pattern(matrix, pivots, context)
-    if pivots.dense < LEAST_DENSE and pivots.leading + pivots.dense < len(pivots.rows):
-        pivots = pivots._replace(dense=0)
     factors = SpluFactors(matrix.by_columns, pivots, symmetric)
     return Basis(matrix, factors.rows, factors.cols, factors, context)
 

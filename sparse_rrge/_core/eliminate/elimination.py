@@ -26,8 +26,6 @@ from sparse_rrge._kernels import structure
 # Once Markowitz's rule has read this many entries for each of the matrix, it is worth looking for
 # another way. Reading one takes as long as this many entries of a product.
 FILL_BUDGET, UPDATE_WORK = 60.0, 8.0
-# The other ways leave more exchanges, so it goes on this much longer if coefficients are bounded.
-BOUNDED_PATIENCE = 4.0
 # Independent blocks are eliminated in groups of about this many entries, which stay in the cache.
 GROUP_ENTRIES = 50_000
 
@@ -37,7 +35,6 @@ class Group:
 
     def __init__(self, whole: Remainder, floor: float, rule: Rule) -> None:
         budget = FILL_BUDGET * max(whole.by_rows.nnz, GROUP_ENTRIES)
-        budget *= BOUNDED_PATIENCE if any(rule.bounded) else 1
         self._pivots, self.rest = by_markowitz(whole.copy(), floor, rule, budget)
         self._whole, self._floor, self._rule = self.rest and whole, floor, rule
 
@@ -74,9 +71,9 @@ class Elimination:
         if peeled.counts[0].max(initial=0) > 0:
             rest, self._flip = _distinct_remainder(peeled)
             groups = _groups(rest)
-        begin = partial(
-            Group, floor=peeled.floor, rule=peeled.rule.T if self._flip else peeled.rule
-        )
+        # Only the last block of a factorization can be dense.
+        rule = peeled.rule._replace(known=peeled.rule.known and len(groups) == 1)
+        begin = partial(Group, floor=peeled.floor, rule=rule.T if self._flip else rule)
         # Only the calling thread hears Ctrl-C, so it keeps the blocks that may take long.
         groups.sort(key=lambda group: group.by_rows.nnz)
         small = sum(group.by_rows.nnz < 2 * GROUP_ENTRIES for group in groups)

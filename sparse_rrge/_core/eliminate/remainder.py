@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.pivots import LEAST_DENSE, NO_PIVOTS, Pivots
 from sparse_rrge._core.eliminate.rules import Rule, new_weights
 from sparse_rrge._core.matrix import Compressed, Fronts
 from sparse_rrge._kernels import frontal, markowitz, rook
@@ -70,6 +70,8 @@ def by_markowitz(
     cells = len(left_rows) * len(left_cols)
     if work + cells * min(rest.by_rows.shape) / 3 / DENSE_GAIN > budget:
         return pivots, rest
+    if rule.known and len(left_rows) == len(left_cols) >= LEAST_DENSE:
+        return pivots.then(Pivots(rest.rows, rest.cols, 0, len(left_rows))), None
     weights = rest.column_weights, rest.row_weights
     ordered = int(np.searchsorted(left_rows, ordered))
     dense = _by_rook(rest.by_rows.to_dense(), weights, floor, rule.T, ordered).T

@@ -28,6 +28,7 @@ class Rule(NamedTuple):
     bounded: tuple[bool, bool]
     cancels: bool = True  # whether the order may count on entries that cancel
     eager: bool = False  # whether singletons need no share even so
+    known: bool = False  # whether the matrix is a basis, so that a dense rest needs no pivots yet
 
     @property
     def T(self) -> "Rule":
@@ -46,7 +47,7 @@ FOR_COLUMNS = Rule(0.5, 0.1, 8.0, 1e5, (True, False))
 FIRM = Rule(0.1, 0.1, 8.0, 1e4, (True, True))
 STRICT = Rule(0.6, 0.6, 8.0, 1e2, (True, True))
 # To order a basis that is known, and to find its singletons.
-STABLE = Rule(0.1, 0.1, 1e50, np.inf, (False, False))
+STABLE = Rule(0.1, 0.1, 1e50, np.inf, (False, False), known=True)
 ANY = Rule(0.0, 0.0, np.inf, np.inf, (True, True))
 
 

@@ -2,7 +2,15 @@
 
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, complement, names, where
-from sparse_rrge._core.matrix.fronts import CALL_WORK, DENSE_SPEED, ENTRY_WORK, Fronts, analyse, crowding, long_rows
+from sparse_rrge._core.matrix.fronts import (
+    CALL_WORK,
+    DENSE_SPEED,
+    ENTRY_WORK,
+    Fronts,
+    analyse,
+    crowding,
+    long_rows,
+)
 from sparse_rrge._core.matrix.lanczos import extreme_eigenvalues, least_singular_value
 from sparse_rrge._core.matrix.matrix import (
     SMALL_CELLS,

@@ -1,5 +1,7 @@
 """Columns of A11⁻¹ A12 as a sparse matrix, refined and cleared of rounding noise."""
 
+import math
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -7,15 +9,15 @@ from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import Compressed, DenseMatrix, names
 from sparse_rrge._core.maxvolume import open_factors
-from sparse_rrge._kernels import polish
+from sparse_rrge._kernels import lanes, polish
 from sparse_rrge._kernels.lines import solve_sparse
 from sparse_rrge._memory import require_memory
 
 # Columns are solved and cleaned in slices of about this many coefficients.
 SLICE = 1 << 19
 # A sample of this many columns shows how full they are. From this share on, they are solved side
-# by side as dense vectors.
-SAMPLE, FULL = 16, 0.15
+# by side.
+SAMPLE, FULL = 16, 0.04
 # Copies of the result that exist at once while it is put together.
 COPIES = 3
 
@@ -40,9 +42,7 @@ class Coefficients:
             self._rows, self._slots = self._state.names[:: -1 if basis.transposed else 1]
         self._A, self._scale = matrix.sparse().by_columns, matrix.sparse().largest[0][self._cols]
         self._A11 = self._A.submatrix(self._rows, self._cols)
-        place = np.empty(matrix.shape[0], np.intc)
-        place[self._rows] = names(basis.size)
-        self._row_order = place[basis.rows]
+        self._place = self._position[self._slots]
 
     def of(self, columns: np.ndarray) -> sp.csc_array:
         """C with A[:, columns] = A[:, sorted_cols] @ C."""
@@ -57,7 +57,7 @@ class Coefficients:
         return parts[0] if len(parts) == 1 else sp.hstack(parts, format="csc")
 
     def plan(self, columns: np.ndarray) -> tuple[int, bool]:
-        """How many columns to solve at a time, and whether as dense vectors.
+        """How many columns to solve at a time, and whether side by side.
 
         Raises MemoryError if all of them would not fit.
         """
@@ -74,7 +74,7 @@ class Coefficients:
                     f"about {size:.2g} nonzero coefficients",
                 )
         full = each >= FULL * self.basis.size
-        return max(SAMPLE, int(SLICE / (self.basis.size if full else each))), full
+        return SAMPLE * math.ceil(SLICE / SAMPLE / (self.basis.size if full else each)), full
 
     def _refined(self, B: Compressed, full: bool) -> Compressed:
         solve = self._solve_dense if full else self._solve_sparse
@@ -86,9 +86,13 @@ class Coefficients:
         return Compressed(*polish.polish(self._A11, B, C, D, C.data, self._scale), B.shape)
 
     def _solve_dense(self, B: Compressed) -> Compressed:
-        with np.errstate(all="ignore"):
-            x = self.basis.ftran(np.ascontiguousarray(B.to_dense().take(self._row_order, axis=0)))
-        return self._renamed(Compressed.from_dense(x), self.basis.cols)
+        if self._state is None:
+            with np.errstate(all="ignore"):
+                x = self.basis.ftran(np.ascontiguousarray(B.to_dense()))
+            return self._renamed(Compressed.from_dense(x))
+        self.basis.context.solves += B.shape[1]
+        arrays = lanes.solve_sparse(self._state, int(self.basis.transposed), B, self._place)
+        return Compressed(*arrays, B.shape)
 
     def _solve_sparse(self, B: Compressed) -> Compressed:
         (k, count), done, C = B.shape, 0, B.first(0)
@@ -105,7 +109,7 @@ class Coefficients:
                 min(2 * room, 2**30 + k),
             )
         self.basis.context.solves += count
-        return self._renamed(C, self._slots)
+        return self._renamed(C)
 
-    def _renamed(self, C: Compressed, cols: np.ndarray) -> Compressed:
-        return C._replace(indices=self._position[cols].take(C.indices))
+    def _renamed(self, C: Compressed) -> Compressed:
+        return C._replace(indices=self._place.take(C.indices))

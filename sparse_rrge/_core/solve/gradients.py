@@ -10,6 +10,8 @@ from sparse_rrge._kernels.gradients import advance
 
 # A gradient whose square is this small has vanished. Another step could divide 0 by 0.
 NEGLIGIBLE = 1e-80
+# Lines are sorted by length only among so many neighbours, which read the same part of a vector.
+NEIGHBOURS = 2048
 
 # From z to Mᴴ(M z) and the squared lengths of M z.
 RoundTrip = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -62,4 +64,5 @@ def _weave(
     lines: Compressed, scale: np.ndarray, adjoint: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     order = np.argsort(np.minimum(lines.lengths, 2**16 - 1).astype(np.uint16), kind="stable")
+    order = order[np.argsort((order // NEIGHBOURS).astype(np.uint16), kind="stable")]
     return woven.weave(lines, lines.data, order, scale, adjoint)

@@ -153,6 +153,8 @@ def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]
             break
         lead = min(left, key=left.__getitem__)
         digits = -math.log(min(max(left[lead], accuracy), 0.99))
-        if not go_on(taken * run.work, steps[lead] * lead.work * (-math.log(accuracy) / digits - 1)):
+        if not go_on(
+            taken * run.work, steps[lead] * lead.work * (-math.log(accuracy) / digits - 1)
+        ):
             break
     return None

@@ -20,17 +20,14 @@ from sparse_rrge._core.matrix import EPS, Matrix, Tolerance, in_range
 from sparse_rrge._core.maxvolume import Goal, all_blocks, maximize_volume
 from sparse_rrge._core.solve import Projector, Pseudoinverse
 from sparse_rrge._core.start import Start, attempts, guesses
+from sparse_rrge._core.tuning import ROUNDS, TAME_INTERPOLATION
 
 # Singular values are counted on Â, once ‖A − Â‖₂ = ‖S‖₂ is this share of the tolerance.
 CLOSE = 0.25
 # Until then β falls in proportion, by a factor between these.
 LEAST_STEP, GREATEST_STEP = 1.5, 16.0
-# The limit of the interpolation blocks on the way, which keeps the projections well conditioned.
-RHO = 6.0
 # The error that inexact projections may cause in a singular value, as a share of the tolerance.
 PROJECTION_ERROR = 1e-3
-# Rounds of exchanges, each with a factorization, that are spent on trying to avoid the count.
-BALANCING_ROUNDS = 6
 # A count comes before repairs if it costs no more than this many factorizations. It comes before
 # iterations if it costs this many solves more, for each dimension of their projections.
 CHEAP, SOLVES_PER_LINE = 20.0, 30.0
@@ -106,7 +103,7 @@ def _look_closer(evidence: Evidence) -> Verdict:
     if verdict := _counted(evidence, CHEAP * basis.cost + solves):
         return verdict
     if not evidence.has_no_gap():
-        goal = _goal(evidence.tolerance.value, 1.0)._replace(rounds=BALANCING_ROUNDS)
+        goal = _goal(evidence.tolerance.value, 1.0)._replace(rounds=ROUNDS)
         evidence, before = _exchanged(evidence, goal), evidence
         if evidence is not before and evidence.is_clear():
             return Verdict(evidence.basis.size, evidence)
@@ -131,7 +128,9 @@ def _iterated(evidence: Evidence, tolerance: Tolerance) -> Verdict:
         noise = in_range(EPS * largest * max(1.0, math.sqrt(evidence.basis.size) / 2))
         step = 1.25 * evidence.schur.estimate() / (CLOSE * tol)
         beta = max(beta / min(max(step, LEAST_STEP), GREATEST_STEP), min(noise, tol))
-        evidence = _exchanged(evidence, _goal(beta, RHO)._replace(exact=beta <= noise))
+        evidence = _exchanged(
+            evidence, _goal(beta, TAME_INTERPOLATION)._replace(exact=beta <= noise)
+        )
         if beta <= noise:
             break
     # What is left of S now may be magnified rounding noise, which the projections remove.
@@ -152,7 +151,10 @@ def _iterated(evidence: Evidence, tolerance: Tolerance) -> Verdict:
 
 
 def _goal(beta: float, slack: float) -> Goal:
-    return Goal(dict(zip(Block, (slack / beta, RHO, RHO, beta), strict=True)), exact=False)
+    return Goal(
+        dict(zip(Block, (slack / beta, TAME_INTERPOLATION, TAME_INTERPOLATION, beta), strict=True)),
+        exact=False,
+    )
 
 
 def _exchanged(evidence: Evidence, goal: Goal) -> Evidence:

@@ -28,11 +28,10 @@ from sparse_rrge._core.select import (
     tame,
 )
 from sparse_rrge._core.start import Start, rough_basis
+from sparse_rrge._core.tuning import WIDE_GAP
 
 # A given size up to this share of min(m, n) is reached by growing, without finding the rank first.
 GROWN_SHARE = 0.25
-# A gap is wide if σ_r is this many times the tolerance.
-WIDE = 100.0
 # With this many lines for each in A11, a sparse tableau saves more than its extra exchanges cost.
 LOPSIDED = 3
 
@@ -55,7 +54,7 @@ class Revealed(NamedTuple):
         """Whether σ_r is known to be too near the tolerance for a wide gap."""
         above = self.gap[0]
         return self.ambiguous or (
-            above is not None and above < WIDE * self.evidence.tolerance.value
+            above is not None and above < WIDE_GAP * self.evidence.tolerance.value
         )
 
     @property

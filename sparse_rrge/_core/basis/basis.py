@@ -7,10 +7,8 @@ import numpy as np
 from sparse_rrge._core.basis.backends import Factors
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import Matrix, complement, spread
+from sparse_rrge._core.tuning import ENTRY_WORK, SETUP_WORK
 from sparse_rrge._kernels.products import scatter
-
-# What a factorization costs at least, and for each entry of A and of the factors.
-FIXED_COST, ENTRY_COST = 5e5, 50.0
 
 
 class Block(Enum):
@@ -59,7 +57,7 @@ class Basis:
     def cost(self) -> float:
         """The work of finding and factorizing it, roughly."""
         factors = self.factors
-        return FIXED_COST + ENTRY_COST * (self.matrix.nnz + factors.work) + 2 * factors.cost
+        return SETUP_WORK + ENTRY_WORK / 2 * (self.matrix.nnz + factors.work) + 2 * factors.cost
 
     def key(self) -> int:
         """The same number for the same sets of rows and columns."""

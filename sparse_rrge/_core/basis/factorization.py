@@ -9,7 +9,6 @@ from sparse_rrge._core.basis.basis import Basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import (
     ANY,
-    LEAST_DENSE,
     NO_PIVOTS,
     STABLE,
     STRICT,
@@ -22,13 +21,13 @@ from sparse_rrge._core.eliminate import (
 )
 from sparse_rrge._core.errors import NumericalError, Singular
 from sparse_rrge._core.matrix import EPS, DenseMatrix, Matrix, SparseMatrix, complement, where
+from sparse_rrge._core.tuning import ERROR_GROWTH, LEAST_DENSE
 from sparse_rrge._kernels.hypersparse import pattern_work
 
 # A mesh keeps its symmetric ordering while this share of its diagonal stays in A11.
 PRINCIPAL_SHARE = 0.99
-# An order is kept after exchanges if its factors took this much work for each entry of A, and if
-# their terms grow by no more than this factor.
-FILLED, GROWTH = 200.0, 100.0
+# An order is kept after exchanges if its factors took this much work for each entry of A.
+FILLED = 200.0
 # With this many cancelled entries an order is checked. It stays if splu will need no more than this
 # many multiplications for each entry of the nucleus.
 LEAST_CANCELLED, PATTERN_WORK = 200, 600.0
@@ -62,7 +61,7 @@ def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Conte
 def dense_basis(
     matrix: DenseMatrix, floor: float, rule: Rule, context: Context, most: int = 0
 ) -> tuple[Basis, np.ndarray]:
-    """The pivots above `floor`, `most` if that is given, with their factors; and what they leave."""
+    """The pivots above `floor`, `most` if that is given, with their factors; and the rest."""
     flipped = not matrix.array.flags.f_contiguous
     array = (matrix.array.T if flipped else matrix.array).copy(order="F")
     pivots = eliminate_dense(array, floor, rule.T if flipped else rule, most or len(array))
@@ -130,7 +129,7 @@ def _in_the_old_order(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis
         bordered = factorize(matrix, pivots, basis.context)
     except Singular:
         return None
-    tame = bordered.factors.growth <= GROWTH * max(factors.growth, matrix.sizes.largest)
+    tame = bordered.factors.growth <= ERROR_GROWTH * max(factors.growth, matrix.sizes.largest)
     return bordered if tame else None
 
 

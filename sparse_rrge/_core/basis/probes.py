@@ -13,14 +13,13 @@ import numpy as np
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
+from sparse_rrge._core.tuning import SETUP_WORK
 from sparse_rrge._kernels.draw import uniform
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
 # Four vectors fill a SIMD register, and cost little more than one.
 NORM_PROBES = 4
-# Up to this many multiplications, a dense product with all unit vectors costs no more.
-EXACT_WORK = 5e5
 # Lines are cleared without power steps, so they get more.
 LINE_PROBES = 8
 # All probes of a computation share this chance of a miss: each use takes 0.1% of what is left.
@@ -64,7 +63,7 @@ class Norm:
         self._done = size == 0
         if size:
             dense = basis.factors.name == "dense"
-            if size <= NORM_PROBES or (dense and size * basis.matrix.nnz <= EXACT_WORK):
+            if size <= NORM_PROBES or (dense and size * basis.matrix.nnz <= SETUP_WORK):
                 self._x, factor = np.eye(size, dtype=basis.matrix.dtype), 1.0
             else:
                 self._x = draw_probes(size, probes, basis)

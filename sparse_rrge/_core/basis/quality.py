@@ -12,11 +12,10 @@ from sparse_rrge._core.basis.probes import InverseNorm
 from sparse_rrge._core.eliminate import STRICT
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import EPS
+from sparse_rrge._core.tuning import GROWTH
 
 # A singular A11 would leave a residual near 1 in a solve with random probes.
 HARMLESS_RESIDUAL = 1e-4
-# The terms of the factors may be this many times the largest entry of A.
-GROWTH = 1e4
 # Beyond this norm of A11⁻¹, products of two lines of the tableau may overflow.
 OVERFLOW = 1e140
 

@@ -2,7 +2,7 @@
 
 from sparse_rrge._core.eliminate.elimination import Elimination, eliminate, eliminate_in_order
 from sparse_rrge._core.eliminate.ground import grounded
-from sparse_rrge._core.eliminate.pivots import LEAST_DENSE, NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
 from sparse_rrge._core.eliminate.remainder import eliminate_dense
 from sparse_rrge._core.eliminate.rules import ANY, FIRM, FOR_COLUMNS, LOOSE, STABLE, STRICT, Rule
 from sparse_rrge._core.eliminate.triangular import Peeled, set_aside, singletons
@@ -11,7 +11,6 @@ __all__ = [
     "ANY",
     "FIRM",
     "FOR_COLUMNS",
-    "LEAST_DENSE",
     "LOOSE",
     "NO_PIVOTS",
     "STABLE",

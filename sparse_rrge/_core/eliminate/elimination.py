@@ -12,7 +12,6 @@ from sparse_rrge._core.eliminate.remainder import Remainder, by_fronts, by_marko
 from sparse_rrge._core.eliminate.rules import Rule, new_weights
 from sparse_rrge._core.eliminate.triangular import Peeled, singletons
 from sparse_rrge._core.matrix import (
-    DENSE_SPEED,
     Compressed,
     Fronts,
     SparseMatrix,
@@ -21,20 +20,19 @@ from sparse_rrge._core.matrix import (
     names,
     where,
 )
+from sparse_rrge._core.tuning import CACHED_ENTRIES, DENSE_SPEED, UPDATE_WORK
 from sparse_rrge._kernels import structure
 
 # Once Markowitz's rule has read this many entries for each of the matrix, it is worth looking for
-# another way. Reading one takes as long as this many entries of a product.
-FILL_BUDGET, UPDATE_WORK = 60.0, 8.0
-# Independent blocks are eliminated in groups of about this many entries, which stay in the cache.
-GROUP_ENTRIES = 50_000
+# another way.
+FILL_BUDGET = 60.0
 
 
 class Group:
     """A group of independent blocks, eliminated by Markowitz's rule as far as that is quick."""
 
     def __init__(self, whole: Remainder, floor: float, rule: Rule) -> None:
-        budget = FILL_BUDGET * max(whole.by_rows.nnz, GROUP_ENTRIES)
+        budget = FILL_BUDGET * max(whole.by_rows.nnz, CACHED_ENTRIES)
         self._pivots, self.rest = by_markowitz(whole.copy(), floor, rule, budget)
         self._whole, self._floor, self._rule = self.rest and whole, floor, rule
 
@@ -76,7 +74,7 @@ class Elimination:
         begin = partial(Group, floor=peeled.floor, rule=rule.T if self._flip else rule)
         # Only the calling thread hears Ctrl-C, so it keeps the blocks that may take long.
         groups.sort(key=lambda group: group.by_rows.nnz)
-        small = sum(group.by_rows.nnz < 2 * GROUP_ENTRIES for group in groups)
+        small = sum(group.by_rows.nnz < 2 * CACHED_ENTRIES for group in groups)
         self._groups = [*context.map(begin, groups[:small]), *map(begin, groups[small:])]
         self.is_quick = all(group.rest is None for group in self._groups)
 
@@ -134,12 +132,12 @@ def _distinct_remainder(peeled: Peeled) -> tuple[Remainder, bool]:
 
 def _groups(rest: Remainder) -> list[Remainder]:
     by_rows, n = rest.by_rows, len(rest.cols)
-    if by_rows.nnz < 4 * GROUP_ENTRIES:
+    if by_rows.nnz < 4 * CACHED_ENTRIES:
         return [rest]
     block_of_column = structure.blocks(by_rows, n)
     block_of_row = block_of_column[by_rows.indices[by_rows.indptr[:-1]]]
     entries = np.bincount(block_of_row, by_rows.lengths, n)
-    group = ((np.cumsum(entries) - entries) // GROUP_ENTRIES).astype(np.intc)
+    group = ((np.cumsum(entries) - entries) // CACHED_ENTRIES).astype(np.intc)
     if group[block_of_row].max() == 0:
         return [rest]
 

@@ -3,10 +3,9 @@
 import numpy as np
 
 from sparse_rrge._core.matrix import SparseMatrix, names, where
+from sparse_rrge._core.tuning import NOISE
 from sparse_rrge._kernels import structure
 
-# A row sum this small beside the diagonal is meant to be zero.
-VANISHING_SUM = 1e-10
 # Steps of Jacobi's iteration towards a null vector. Undamped, it would oscillate on a grid.
 SWEEPS, DAMPING = 24, 0.8
 
@@ -31,7 +30,7 @@ def _floating(matrix: SparseMatrix, diagonal: np.ndarray, block: np.ndarray) -> 
     everything = names(len(block))
     sums = np.abs(matrix.multiply(everything, np.ones((len(block), 1), matrix.dtype))[:, 0])
     floating = block == everything
-    floating[block[sums > VANISHING_SUM * np.abs(diagonal)]] = False
+    floating[block[sums > NOISE * np.abs(diagonal)]] = False
     return floating
 
 

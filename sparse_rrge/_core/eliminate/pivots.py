@@ -4,9 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-# A smaller block that has filled in is left to splu, which takes its pivots as they are given.
-LEAST_DENSE = 32
-
 
 class Pivots(NamedTuple):
     """Rows and columns in the order of elimination.

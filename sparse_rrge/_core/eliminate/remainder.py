@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.eliminate.pivots import LEAST_DENSE, NO_PIVOTS, Pivots
+from sparse_rrge._core.eliminate.pivots import NO_PIVOTS, Pivots
 from sparse_rrge._core.eliminate.rules import Rule, new_weights
 from sparse_rrge._core.matrix import Compressed, Fronts
+from sparse_rrge._core.tuning import DENSE_CELLS, LEAST_DENSE
 from sparse_rrge._kernels import frontal, markowitz, rook
 
 # A step of the dense finish handles about this many cells in the time of one sparse entry.
 DENSE_GAIN = 40.0
-# The dense finish takes at most this many cells: 3.2 GB of real numbers.
-DENSE_CELLS = 4e8
 
 
 class Remainder(NamedTuple):

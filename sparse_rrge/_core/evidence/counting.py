@@ -30,12 +30,13 @@ from sparse_rrge._core.matrix import (
     norm,
 )
 from sparse_rrge._core.solve import orthonormal
+from sparse_rrge._core.tuning import SPARE_VECTORS
 
 # LAPACK counts on A itself if m · n · min(m, n) is at most this: for a sparse and for a dense A.
 SMALL = {SparseMatrix: 2**24, DenseMatrix: 2**30}
-# Its range is first sought among this many more vectors than the basis has. What they leave out may
-# be this share of the tolerance, which moves a singular value there by 2%.
-SPARE, LEFT_OUT = 10, 0.2
+# Its range is first sought with a few random vectors. What they leave out may be this share of the
+# tolerance, which moves a singular value there by 2%.
+LEFT_OUT = 0.2
 # τ as a share of the tolerance. A count fails if a singular value is within rounding errors of τ.
 SHARES = (1.0, 1.01, 0.96, 1.15, 0.75)
 # So many steps of Lanczos's method find the singular values that are within this factor of τ.
@@ -77,7 +78,7 @@ def count(basis: Basis, tolerance: Tolerance, budget: float = math.inf) -> Count
 
 def by_lapack(matrix: Matrix, size: int, tolerance: Tolerance, context: Context) -> Count:
     """For a small matrix whose rank is about `size`."""
-    values = _singular_values(matrix, size + SPARE, tolerance, context)
+    values = _singular_values(matrix, size + SPARE_VECTORS, tolerance, context)
     rank = int(np.count_nonzero(values > tolerance.given(values.max(initial=0))))
     return Count(rank, *[math.inf, *values.tolist(), 0.0][rank : rank + 2])
 

@@ -12,17 +12,12 @@ from sparse_rrge._core.evidence.spectrum import schur_between
 from sparse_rrge._core.evidence.whole_columns import columns_exceed, tall_side
 from sparse_rrge._core.matrix import Tolerance
 from sparse_rrge._core.solve import Projector
+from sparse_rrge._core.tuning import PATIENT_STEPS, QUICK_STEPS, WIDE_GAP
 
 # A singular value within this factor of the tolerance makes the rank ambiguous.
 DOUBT = 2.0
-# Projections that take more iterations than this wait until exchanges have improved the basis.
-PROJECTION_ITERATIONS = 300
-# Power steps that are worth trying before a dearer test.
-QUICK_STEPS = 5
 # No rows outside A11 make up for a σ_min(A11) this far under the tolerance.
 HOPELESS = 1e4
-# A first solve that magnifies its probes to this share of 1 / tol suggests that there is no gap.
-NEAR = 1e-2
 
 
 class Evidence:
@@ -49,7 +44,7 @@ class Evidence:
     @property
     def is_near(self) -> bool:
         """Whether it is within sight of the tolerance, on either side."""
-        return self.inverse.lower * self.tolerance.high > NEAR and not self.is_singular
+        return self.inverse.lower * self.tolerance.high * WIDE_GAP > 1 and not self.is_singular
 
     @cached_property
     def reaches(self) -> bool:
@@ -110,7 +105,7 @@ class Evidence:
         height, width = self.basis.shape(Block.SCHUR)
         basis = self.basis if width <= height else self.basis.T
         accuracy = min(1e-3, limit / self.schur.estimate(2) / 100)
-        right = Projector(basis, accuracy, PROJECTION_ITERATIONS)
+        right = Projector(basis, accuracy, PATIENT_STEPS)
         one_sided = schur_between(right, None)
         if right.converged and one_sided.at_most(limit) and right.converged:
             return True
@@ -122,7 +117,7 @@ class Evidence:
             return False
         if not self.least_above(outer + 8 * outer * (outer / limit)):
             return False
-        left = Projector(basis.T, accuracy, PROJECTION_ITERATIONS)
+        left = Projector(basis.T, accuracy, PATIENT_STEPS)
         inner = schur_between(right, left)
         return (
             left.converged and inner.at_most(7 / 8 * limit) and left.converged and right.converged

@@ -14,25 +14,22 @@ from sparse_rrge._core.basis import (
 from sparse_rrge._core.evidence.spectrum import schur_between
 from sparse_rrge._core.matrix import EPS, least_singular_value, names, norm
 from sparse_rrge._core.solve import Projector, Pseudoinverse
+from sparse_rrge._core.tuning import CALL_WORK, ROUGH_ACCURACY
 
 # Bidiagonalization, and the projections of a power iteration, each read about so many entries.
 LANCZOS_WORK, PROJECTION_WORK = 3e8, 5e7
 # However large the matrix, they may take this many products, and this many iterations each.
 LEAST_PRODUCTS, LEAST_ITERATIONS = 128, 10
-POWER_STEPS, ACCURACY = 8, 1e-5
+POWER_STEPS = 8
 # Bidiagonalization finds the singular vectors whose components in its start are at least this.
 LEAST_COMPONENT = 1e-3
-# Up to this many entries, a block of probes costs little more than one.
-SMALL = 20_000
-# The Python around a product costs as much as this many entries.
-OVERHEAD = 1e4
 
 
 def estimate_gap(basis: Basis) -> tuple[float, float]:
     """Where the work runs out, they err towards σ_min(A11) and ‖S‖₂, which enclose the gap."""
-    entries = basis.matrix.nnz + basis.factors.entries + OVERHEAD
+    entries = basis.matrix.nnz + basis.factors.entries + CALL_WORK
     iterations = max(LEAST_ITERATIONS, int(PROJECTION_WORK / (2 * POWER_STEPS * entries)))
-    right, left = (Projector(view, ACCURACY, iterations) for view in (basis, basis.T))
+    right, left = (Projector(view, ROUGH_ACCURACY, iterations) for view in (basis, basis.T))
     inverse, below = Pseudoinverse(basis, right, left), SchurNorm(basis).estimate(POWER_STEPS)
     direct = right.is_direct(1) and left.is_direct(1)
     above = (None if direct else _by_lanczos(basis, below)) or smallest_kept(inverse)
@@ -66,9 +63,10 @@ def _by_lanczos(basis: Basis, schur: float) -> float | None:
     if not (schur + EPS * matrix.sizes.high) * norm(x) < LEAST_COMPONENT / 10:
         return None  # it could mistake σ_k+1 for σ_k
     b = matrix.multiply(names(matrix.shape[0]), basis.spread(basis.cols, x))
-    steps = int(LANCZOS_WORK / (matrix.nnz + sum(matrix.shape) + OVERHEAD))
+    steps = int(LANCZOS_WORK / (matrix.nnz + sum(matrix.shape) + CALL_WORK))
     return least_singular_value(matrix, b, LEAST_COMPONENT / norm(b), max(LEAST_PRODUCTS, steps))
 
 
 def _probes(basis: Basis) -> int:
-    return NORM_PROBES if basis.matrix.nnz <= SMALL else 1
+    """On a small matrix, a block of probes costs little more than one."""
+    return NORM_PROBES if basis.matrix.nnz <= 2 * CALL_WORK else 1

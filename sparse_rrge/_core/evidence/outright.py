@@ -9,13 +9,14 @@ from sparse_rrge._core.basis import dense_basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import LOOSE, eliminate_dense
 from sparse_rrge._core.evidence.counting import Count, by_lapack
-from sparse_rrge._core.evidence.evidence import DOUBT, NEAR, Evidence
+from sparse_rrge._core.evidence.evidence import DOUBT, Evidence
 from sparse_rrge._core.matrix import EPS, SMALL_CELLS, DenseMatrix, Matrix, Tolerance, norm
+from sparse_rrge._core.tuning import WIDE_GAP
 from sparse_rrge._kernels.rook import measure_factors
 
 
 def outright(matrix: Matrix, tolerance: Tolerance, context: Context) -> Count | None:
-    """By interlacing, or by the count if there is no gap. None if only S is in doubt, or A is large."""
+    """By interlacing, or by the count at a narrow gap. None if A is large, or only S in doubt."""
     tiny = isinstance(matrix, DenseMatrix) and 0 < matrix.nnz <= SMALL_CELLS
     if not (tiny and tolerance.low >= tolerance.noise):
         return None
@@ -28,7 +29,8 @@ def outright(matrix: Matrix, tolerance: Tolerance, context: Context) -> Count | 
         size == min(matrix.shape) or schur + error <= tolerance.low / DOUBT
     ):
         return Count(size, None, None)
-    return by_lapack(matrix, size, tolerance, context) if inverse * tolerance.high > NEAR else None
+    narrow = inverse * tolerance.high * WIDE_GAP > 1
+    return by_lapack(matrix, size, tolerance, context) if narrow else None
 
 
 def outright_basis(

@@ -7,14 +7,11 @@ from sparse_rrge._core.basis import NORM_PROBES, Block, Norm, draw_probes
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import matmul
 from sparse_rrge._core.solve import Projector, Pseudoinverse, orthonormal
+from sparse_rrge._core.tuning import DENSE_CELLS, SPARE_VECTORS
 
-# The block of the subspace iteration has this many vectors more than there are values to count.
-SPARE_VECTORS = 6
 MOST_SWEEPS = 200
 # Past this many multiplications, a count that is right within the factor of doubt will do.
 PATIENT_WORK = 2e9
-# The block holds at most this many numbers.
-MOST_CELLS = 4e8
 
 
 def schur_between(right: Projector, left: Projector | None, probes: int = NORM_PROBES) -> Norm:
@@ -54,7 +51,7 @@ def smallest_singular_values(
     for _ in range(MOST_SWEEPS if k else 0):
         if block.shape[1] < min(k, count + SPARE_VECTORS):
             width = min(k, int(max(1.5 * block.shape[1], 1.2 * count)) + 2 * SPARE_VECTORS)
-            if width * max(basis.matrix.shape) > MOST_CELLS:
+            if width * max(basis.matrix.shape) > DENSE_CELLS:
                 raise NumericalError(
                     f"about {count} singular values lie just under the tolerance, too many to "
                     "count; choose a tolerance in a gap of the spectrum"

@@ -16,13 +16,10 @@ import numpy as np
 from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, Operator, draw_probes, margin
 from sparse_rrge._core.matrix import EPS, SparseMatrix, column_squares, matmul, norm
 from sparse_rrge._core.solve import Gradients, ScaledColumns, orthonormal
+from sparse_rrge._core.tuning import PATIENT_STEPS, SAMPLED_ROWS
 
 # A matrix is tall if it has this many rows outside A11 for each inside.
 TALL = 0.5
-# A sample of this many rows for each column, and then ten times as many, is tried before all rows.
-SAMPLED_ROWS = 12
-# A matrix that needs more iterations does not suit this method.
-ITERATIONS = 300
 
 
 def tall_side(basis: Basis) -> Basis | None:
@@ -88,7 +85,7 @@ def _vanishes(gradients: Gradients, slope: float, basis: Basis, residual: Operat
     least = 0.5 / margin(NORM_PROBES, 1, basis.matrix.dtype, basis.context)
     first = shortest = gradients.squares.sum()
     slopes, directions = np.zeros(NORM_PROBES), np.ones(NORM_PROBES)  # the polynomials at 0
-    for done in range(ITERATIONS):
+    for done in range(PATIENT_STEPS):
         before, gradients.gains[:] = gradients.squares.copy(), 0
         if not gradients.step():
             return False
@@ -99,6 +96,8 @@ def _vanishes(gradients: Gradients, slope: float, basis: Basis, residual: Operat
         shortest = min(shortest, gradients.squares.sum())
         if shortest <= least * least / 4:
             return norm(residual(gradients.z)) <= least or None
-        if done > 10 and shortest > first * (least * least / first) ** ((done / ITERATIONS) ** 2):
+        if done > 10 and shortest > first * (least * least / first) ** (
+            (done / PATIENT_STEPS) ** 2
+        ):
             break  # too slow, even for an iteration that gathers pace
     return None

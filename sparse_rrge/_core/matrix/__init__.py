@@ -3,9 +3,6 @@
 from sparse_rrge._core.matrix.blas import matmul
 from sparse_rrge._core.matrix.compressed import Compressed, complement, names, where
 from sparse_rrge._core.matrix.fronts import (
-    CALL_WORK,
-    DENSE_SPEED,
-    ENTRY_WORK,
     Fronts,
     analyse,
     crowding,
@@ -26,9 +23,6 @@ from sparse_rrge._core.matrix.tolerance import EPS, GREATEST, LEAST, Tolerance, 
 from sparse_rrge._core.matrix.triangle import Triangle
 
 __all__ = [
-    "CALL_WORK",
-    "DENSE_SPEED",
-    "ENTRY_WORK",
     "EPS",
     "GREATEST",
     "LEAST",

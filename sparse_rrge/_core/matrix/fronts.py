@@ -1,7 +1,4 @@
-"""What the pattern says of an elimination by columns: an order, its fronts, and their cost.
-
-Work is counted here, and everywhere, in entries of a sparse product with one vector.
-"""
+"""What the pattern says of an elimination by columns: an order, its fronts, and their cost."""
 
 import math
 from typing import NamedTuple
@@ -10,19 +7,13 @@ import numpy as np
 
 from sparse_rrge._core.matrix.compressed import Compressed, where
 from sparse_rrge._core.matrix.matrix import SparseMatrix
+from sparse_rrge._core.tuning import ENTRY_WORK, FRONT_SPEED
 from sparse_rrge._kernels import tree
 from sparse_rrge._kernels.degree import minimum_degree
 from sparse_rrge._memory import memory_limit
 
 # Minimum degree turns quadratic on lines this much longer than most, so it is not shown them.
 LONG_LINE = 10
-# The multiplications in a front that take as long as one entry of a sparse product, and the work
-# of ordering and assembling an entry of the matrix.
-FRONT_SPEED, ENTRY_WORK = 4.0, 100.0
-# The same speed for a large dense matrix.
-DENSE_SPEED = 15.0
-# The work of the Python around a product.
-CALL_WORK = 1e4
 
 
 class Fronts(NamedTuple):

@@ -11,11 +11,10 @@ from sparse_rrge._core.matrix.compressed import Compressed, names
 from sparse_rrge._kernels import products
 from sparse_rrge._kernels.sizes import dense_sizes, line_sizes, top_and_squares
 
-# An accurate product splits both factors into this many leading bits and a rest. Thousands of
-# products of leading parts add up without error, and the rest has errors this many bits smaller.
-LEADING_BITS = 20
-# Adding and subtracting this rounds a number of at most 1 to its leading bits.
-ROUNDER = 1.5 * 2.0 ** (52 - LEADING_BITS)
+# An accurate product splits both factors into 20 leading bits and a rest. Thousands of products of
+# leading parts add up without error, and the rest has errors that many bits smaller. Adding and
+# subtracting this rounds a number of at most 1 to its leading bits.
+ROUNDER = 1.5 * 2.0 ** (52 - 20)
 # Up to this many cells, the Python around the sparse path costs more than dense arithmetic.
 SMALL_CELLS = 40_000
 
@@ -86,7 +85,8 @@ class SparseMatrix:
         return self.by_columns.submatrix(rows, cols).nnz
 
     def is_symmetric(self) -> bool:
-        return all(map(np.array_equal, self.by_columns[::-1], self.by_rows[::-1]))
+        a, b = self.by_columns, self.by_rows
+        return a.shape == b.shape and all(map(np.array_equal, a[:3], b[:3]))
 
     def sparse(self) -> "SparseMatrix":
         return self

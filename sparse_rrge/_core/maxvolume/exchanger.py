@@ -7,25 +7,15 @@ import numpy as np
 
 from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms, refactorize
 from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.tuning import BATCH, CELL_WORK, ERROR_GROWTH, SETUP_WORK
 from sparse_rrge._kernels import exchange, lanes, lines, majorant
+from sparse_rrge._kernels.lanes import WIDTH
 
-# Work is counted in entries that a hypersparse solve reads. A factorization costs a fixed amount,
-# an amount for each entry of its factors, and an amount for each multiplication.
-FIXED_WORK, ENTRY_WORK, MULTIPLICATION_WORK = 3e5, 60.0, 0.25
-# Pivots between two looks at the cost of the updates.
-BATCH = 32
 MOST_UPDATES = 20_000
-# The work of a pivot in a panel, for each row.
-PANEL_WORK = 12.0
-# A pivot that differs this much from its refined value calls for fresh factors. If they were
-# no better at first, the error must grow by this factor.
-PIVOT_ERROR, ERROR_GROWTH = 1e-8, 100.0
-# A thread takes no less of a scan than a millisecond's work, and no more than Ctrl-C can wait for.
-LEAST_SLICE, MOST_SLICE = 3e5, 2e7
-# Lines are solved this many side by side when they overlap enough to share the factors' entries.
-# An entry then costs as much as for this many single lines.
-WIDE, WIDE_COST = lanes.WIDTH, 1.2
-SAMPLE = 12
+# A pivot that differs this much from its refined value calls for fresh factors.
+PIVOT_ERROR = 1e-8
+# A thread takes no more of a scan than Ctrl-C can wait for.
+MOST_SLICE = 2e7
 # A pivot with this share of the largest in its line may be taken for the sake of sparsity.
 SHARE = 0.5
 
@@ -60,7 +50,7 @@ def full_columns(basis: Basis, positions: np.ndarray) -> np.ndarray:
     place = np.empty(basis.matrix.shape[1], np.intc)
     place[basis.cols] = np.arange(basis.size)
     place, Yt = place[state.names[1 - side]], np.zeros((len(cols), basis.size), basis.matrix.dtype)
-    step = WIDE * math.ceil(len(cols) / WIDE / 8)
+    step = WIDTH * math.ceil(len(cols) / WIDTH / 8)
 
     def solve(start: int) -> None:
         part = slice(start, start + step)
@@ -88,11 +78,7 @@ class Exchanger:
         self.basis, self.state = basis, open_factors(basis, room)
         self._updates, self._spent, self._allowed_error = 0, 0.0, PIVOT_ERROR
         self._spaces: dict[tuple[Block, bool, int], list[Any]] = {}
-        self._price = (
-            FIXED_WORK
-            + ENTRY_WORK * (basis.factors.entries + sum(basis.matrix.shape) / 10)
-            + MULTIPLICATION_WORK * basis.factors.triangles.work
-        )
+        self._price = basis.cost / 2  # an entry of a hypersparse solve is twice as dear
 
     def finish(self) -> Basis:
         if not self._updates:
@@ -140,17 +126,15 @@ class Exchanger:
 
     def plan(self, block: Block, flip: bool, names: np.ndarray) -> Plan:
         """How best to scan these lines, judged from a sample of them."""
-        if len(names) <= SAMPLE:
+        if len(names) <= WIDTH:
             return Plan(block, flip, 1, self.basis.factors.entries)
-        spread = np.ascontiguousarray(names[len(names) // SAMPLE // 2 :: len(names) // SAMPLE])
+        spread = np.ascontiguousarray(names[len(names) // WIDTH // 2 :: len(names) // WIDTH])
         plan = Plan(block, flip, 1, 0.0)
         plan = plan._replace(work=self._scan(plan, spread)[1] / len(spread))
         if plan.work < self.basis.size / 16:
             return plan
-        wide, middle = plan._replace(width=WIDE), max(0, len(names) - WIDE) // 2
-        work = (
-            self._scan(wide, names[middle : middle + WIDE])[1] * WIDE_COST / min(WIDE, len(names))
-        )
+        wide, middle = plan._replace(width=WIDTH), max(0, len(names) - WIDTH) // 2
+        work = self._scan(wide, names[middle : middle + WIDTH])[1] / min(WIDTH, len(names))
         return wide._replace(work=work) if work < plan.work else plan
 
     def scan(self, plan: Plan, names: np.ndarray) -> np.ndarray:
@@ -158,13 +142,13 @@ class Exchanger:
         if not len(names):
             return np.zeros(0)
         slices = min(
-            len(names) * plan.work / LEAST_SLICE, max(8, len(names) * plan.work / MOST_SLICE)
+            len(names) * plan.work / SETUP_WORK, max(8, len(names) * plan.work / MOST_SLICE)
         )
         step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
         largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))
         self.context.solves += len(names)
-        self._spent += len(names) * self._overhead() * (WIDE_COST / WIDE if plan.width > 1 else 1)
+        self._spent += len(names) * self._overhead() / plan.width
         return largest
 
     def _scan(self, plan: Plan, names: np.ndarray) -> tuple[np.ndarray, int]:
@@ -216,7 +200,7 @@ class Exchanger:
             if plan.block in (Block.COLUMNS, Block.ROWS) and self.pivots >= BATCH:
                 each = self._pivot_work / (self.pivots + outcome["pivots"])
                 self.laborious = (
-                    each > PANEL_WORK * self.basis.size and self._pivot_work > self._price
+                    each > CELL_WORK * self.basis.size and self._pivot_work > self._price
                 )
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:

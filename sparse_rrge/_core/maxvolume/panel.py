@@ -10,17 +10,13 @@ import numpy as np
 from scipy.linalg import blas
 
 from sparse_rrge._core.basis import Basis, Block, column_norms, refactorize
-from sparse_rrge._core.maxvolume.exchanger import WIDE, full_columns
+from sparse_rrge._core.maxvolume.exchanger import full_columns
+from sparse_rrge._core.tuning import BATCH, ROUND_RANGE, SCRATCH_CELLS, SCRATCH_VECTORS
+from sparse_rrge._kernels.lanes import WIDTH
 from sparse_rrge._kernels.sizes import column_maxima
 
-# So many pivots wait for one matrix product. None is this much smaller than the largest entry.
-WAITING, ROUND_RANGE = 48, 3.0
 # A pivot this far above its limit leaves too few digits in the tableau to choose the next one.
 WILD = 1e6
-# A panel of a sparse basis has at most this many columns, and about this many cells.
-MOST_COLUMNS, MOST_CELLS = 1024, 4e6
-# A panel with fewer pivots is the last.
-WORTHWHILE = 16
 
 
 def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]:
@@ -29,9 +25,9 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
     Those are brought well under the limit, so that few of the shorter ones end above it.
     """
     pivots, size = 0, basis.size
-    width = int(min(MOST_COLUMNS, max(2 * WIDE, MOST_CELLS / size)))
+    width = int(min(SCRATCH_VECTORS, max(2 * WIDTH, SCRATCH_CELLS / size)))
     for _ in range(size):
-        positions = np.argsort(-column_norms(basis, Block.COLUMNS, WIDE))[:width]
+        positions = np.argsort(-column_norms(basis, Block.COLUMNS, WIDTH))[:width]
         Y = full_columns(basis, positions := np.sort(positions))
         sizes = _column_maxima(Y)
         if not limit < sizes.max() < WILD * limit:
@@ -41,7 +37,7 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
         cols, count = exchange_columns(basis, positions, Y, aim, most - pivots)
         basis.context.count_pivots(count)
         basis, pivots = refactorize(basis, basis.rows, cols), pivots + count
-        if whole or count < WORTHWHILE or pivots >= most or basis.size != size:
+        if whole or count < WIDTH or pivots >= most or basis.size != size:
             break
     return basis, pivots
 
@@ -56,12 +52,12 @@ def exchange_columns(
     """
     basic, nonbasic, Y = basis.cols.copy(), basis.other_cols[positions], np.asfortranarray(Y)
     gemm, gemv = blas.get_blas_funcs(("gemm", "gemv"), (Y,))
-    left, right = (np.empty((size, WAITING), Y.dtype, order="F") for size in Y.shape)
+    left, right = (np.empty((size, BATCH), Y.dtype, order="F") for size in Y.shape)
     pivots, most = 0, min(most, enough(basis))
     while pivots < most:
         sizes, count, misses = _column_maxima(Y), 0, 0
         threshold = max(limit, sizes.max() / ROUND_RANGE)
-        while count < min(WAITING, most - pivots) and misses < WAITING:
+        while count < min(BATCH, most - pivots) and misses < BATCH:
             if not sizes[j := sizes.argmax()] > threshold:
                 break
             column = Y[:, j].copy()

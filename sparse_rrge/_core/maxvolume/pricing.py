@@ -7,15 +7,14 @@ import numpy as np
 
 from sparse_rrge._core.basis import LINE_PROBES, NORM_PROBES, Basis, Block, column_norms, margin
 from sparse_rrge._core.matrix import where
-from sparse_rrge._core.maxvolume.exchanger import WIDE, Exchanger, Plan
+from sparse_rrge._core.maxvolume.exchanger import Exchanger, Plan
 from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
 from sparse_rrge._core.maxvolume.panel import exchange_in_bulk
+from sparse_rrge._kernels.lanes import WIDTH
 
-# A block with no more lines than this is computed whole: that costs what probing it would.
-FEW_LINES = 8
 # One round takes no pivot this much smaller than the largest in sight. That keeps it near complete
 # pivoting, and above the rounding errors that a huge pivot leaves in updated factors.
-ROUND_RANGE = 1e-3
+LEAST_OF_TOP = 1e-3
 # A round that follows the probes ends after this many lines in a row without a pivot.
 PATIENCE = 16
 # Exact scans of an interpolation block come back to the caller, who looks for cycles, this often.
@@ -36,7 +35,7 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         return priced._replace(basis=priced.basis.T if priced.pivots else basis)
 
     limit = goal.limits[block]
-    if width <= FEW_LINES:
+    if width <= LINE_PROBES:  # computing them costs what probing would
         sizes = np.abs(basis.columns(block, np.arange(width))).max(axis=0)
         sizes, factor = np.nan_to_num(sizes, nan=math.inf, posinf=math.inf), 1.0
     elif goal.exact and block in (Block.COLUMNS, Block.ROWS):
@@ -47,7 +46,7 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         factor = margin(probes, width, basis.matrix.dtype, basis.context) if goal.exact else 1.0
     suspect = factor * sizes > limit
     cleared = float(factor * sizes[~suspect].max(initial=0))
-    probed = width > FEW_LINES and not suspect.all()
+    probed = width > LINE_PROBES and not suspect.all()
     if not suspect.any():
         return Priced(basis, 0, Bound(cleared, probed))
 
@@ -72,7 +71,7 @@ def _pivot_near_the_top(
     exchanger: Exchanger, plan: Plan, names: np.ndarray, limit: float, bounds: np.ndarray, most: int
 ) -> int:
     top = float(exchanger.scan(plan, names[:2]).max())
-    threshold = max(limit, ROUND_RANGE * top) if top < math.inf else limit
+    threshold = max(limit, LEAST_OF_TOP * top) if top < math.inf else limit
     pivots = exchanger.exchange(plan, names, threshold, bounds, most, PATIENCE)
     if not pivots and threshold > limit:  # the top was rounding noise
         pivots = exchanger.exchange(plan, names, limit, bounds, most, PATIENCE)
@@ -91,7 +90,7 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.intact:
-            count = WIDE * math.ceil(share / (WIDE * (1 + plan.work)))
+            count = WIDTH * math.ceil(share / (WIDTH * (1 + plan.work)))
             part, names = names[:count], names[count:]
             part = part[exchanger.holds(axis, part) == inside]
             bounds[part] = exchanger.scan(plan, part)
@@ -137,7 +136,7 @@ def _cheaper_side(exchanger: Exchanger, block: Block, limit: float) -> tuple[Pla
     columns = where(bounds > limit)
     plan = exchanger.plan(Block.COLUMNS, flip, columns)
     work = plan.work * len(columns)
-    if work > LEAST_SHARE / 4 and len(columns) > 4 * WIDE:
+    if work > LEAST_SHARE / 4 and len(columns) > 4 * WIDTH:
         rows = np.sort(basis.cols)
         other = exchanger.plan(Block.ROWS, not flip, rows)
         if other.work * len(rows) < work:
@@ -156,7 +155,7 @@ def _exchange_worst(
             break
         exchanger.favour_short_lines(plan)
         patience = len(names) if plan.width == 1 else 3
-        threshold = max(limit, ROUND_RANGE * min(bounds[names[0]], 1e300))
+        threshold = max(limit, LEAST_OF_TOP * min(bounds[names[0]], 1e300))
         if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):
             exchanger.exchange(plan, names, limit, bounds, len(names), len(names))
             break

@@ -10,11 +10,8 @@ import numpy as np
 
 from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, factorize_any
 from sparse_rrge._core.eliminate import FIRM, eliminate_dense
-from sparse_rrge._core.matrix import DENSE_SPEED
 from sparse_rrge._core.maxvolume import full_columns
-
-# Null vectors are eliminated in batches of at most this many, and about this many cells.
-MOST_VECTORS, MOST_CELLS = 2048, 4e7
+from sparse_rrge._core.tuning import BATCH, DENSE_CELLS, DENSE_SPEED, SCRATCH_VECTORS
 
 
 def entering(basis: Basis, place: np.ndarray) -> np.ndarray:
@@ -49,7 +46,8 @@ def by_circuits(basis: Basis, place: np.ndarray, tol: float) -> Basis | None:
 
 
 def _batch(basis: Basis) -> int:
-    return int(min(MOST_VECTORS, max(32, MOST_CELLS / basis.size)))
+    """Each batch needs a factorization, so it gets more than the usual room."""
+    return int(min(2 * SCRATCH_VECTORS, max(BATCH, DENSE_CELLS / 10 / basis.size)))
 
 
 def _last_of_dependences(

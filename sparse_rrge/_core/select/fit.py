@@ -11,13 +11,10 @@ from sparse_rrge._core.evidence import DOUBT, Evidence
 from sparse_rrge._core.matrix import EPS
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.select.given_size import resize
+from sparse_rrge._core.tuning import GROSS_INTERPOLATION, QUICK_STEPS, TAME_INTERPOLATION
 
-# X and Y hide σ_r from A11 and magnify σ_r+1 in S. Entries over these limits go in turn.
-LIMITS = (1e3, 8.0)
 # At a narrow gap, the norm of S may be this many times what counts as gross in an entry.
 NARROW = 10.0
-# Power steps for an estimate of that norm.
-STEPS = 3
 
 
 def make_fit(evidence: Evidence, rank: int, narrow: bool, schur: float = math.inf) -> Evidence:
@@ -29,16 +26,19 @@ def make_fit(evidence: Evidence, rank: int, narrow: bool, schur: float = math.in
     seen = schur <= (NARROW * gross if narrow else evidence.tolerance.low / DOUBT)
     if seen and evidence.basis.size == rank and is_nonsingular(evidence):
         return evidence
-    evidence = resize(evidence, rank, LIMITS[0])
-    for limit in LIMITS:
+    evidence = resize(evidence, rank, GROSS_INTERPOLATION)
+    # X and Y hide σ_r from A11 and magnify σ_r+1 in S. Entries over these limits go in turn.
+    for limit in (GROSS_INTERPOLATION, TAME_INTERPOLATION):
         small = evidence.schur.estimate(2) <= NARROW * gross if narrow else _looks_small(evidence)
-        if small and ((narrow and limit < LIMITS[0]) or is_nonsingular(evidence)):
+        if small and ((narrow and limit < GROSS_INTERPOLATION) or is_nonsingular(evidence)):
             break
         evidence = tame(evidence, limit, math.inf if small else gross)
     return evidence
 
 
-def tame(evidence: Evidence, limit: float = LIMITS[0], schur: float = math.inf) -> Evidence:
+def tame(
+    evidence: Evidence, limit: float = GROSS_INTERPOLATION, schur: float = math.inf
+) -> Evidence:
     """A basis of the same size in whose X, Y and S probes find nothing above these limits."""
     limits = dict.fromkeys((Block.COLUMNS, Block.ROWS), limit)
     if schur < math.inf:
@@ -56,10 +56,12 @@ def is_nonsingular(evidence: Evidence) -> bool:
 def _looks_small(evidence: Evidence) -> bool:
     """`has_small_schur` by an estimate. Near the limit, a proof takes dozens of steps."""
     schur, tolerance = evidence.schur, evidence.tolerance
-    if schur.at_most(DOUBT * max(tolerance.low, tolerance.noise), STEPS):
+    if schur.at_most(DOUBT * max(tolerance.low, tolerance.noise), QUICK_STEPS):
         return True
     limit = DOUBT * max(tolerance.value, tolerance.noise)
-    return not schur.blurred(limit) and schur.lower <= limit and schur.estimate(STEPS) <= limit
+    return (
+        not schur.blurred(limit) and schur.lower <= limit and schur.estimate(QUICK_STEPS) <= limit
+    )
 
 
 def has_small_schur(evidence: Evidence) -> bool:

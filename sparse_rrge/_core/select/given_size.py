@@ -6,16 +6,12 @@ from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.maxvolume import Goal, price
-
-# A round takes the pivots within this factor of the largest in sight.
-ROUND_RANGE = 3.0
-# Rounds in a row that may fail to come nearer, as when a new basis proves singular.
-SETBACKS = 8
+from sparse_rrge._core.tuning import ROUND_RANGE, ROUNDS
 
 
 def resize(evidence: Evidence, size: int, spread: float = ROUND_RANGE) -> Evidence:
     """A sound basis of this size."""
-    for _ in range(SETBACKS):
+    for _ in range(ROUNDS):
         if evidence.basis.size == size:
             return evidence
         evidence = evidence.after(approach(evidence.basis, size, 0.0, spread))
@@ -25,7 +21,7 @@ def resize(evidence: Evidence, size: int, spread: float = ROUND_RANGE) -> Eviden
 def approach(basis: Basis, size: int, floor: float, spread: float = ROUND_RANGE) -> Basis:
     """As near to `size` as entries of S above `floor` allow."""
     nearest, setbacks = abs(basis.size - size), 0
-    while basis.size != size and setbacks < SETBACKS:
+    while basis.size != size and setbacks < ROUNDS:
         block = Block.SCHUR if basis.size < size else Block.INVERSE
         suspects = np.argsort(-column_norms(basis, block, NORM_PROBES), kind="stable")[:4]
         top = float(np.abs(basis.columns(block, suspects)).max())

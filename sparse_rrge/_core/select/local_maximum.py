@@ -9,12 +9,9 @@ from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.evidence import Evidence
 from sparse_rrge._core.maxvolume import ROUNDING, SLACK, Bound, Goal, column_bounds, maximize_volume
 from sparse_rrge._core.select.given_size import resize
+from sparse_rrge._core.tuning import ROUNDS, SCRATCH_CELLS
 
 BOTH = (Block.COLUMNS, Block.ROWS)
-# Factors that prove singular or unstable send the search back this often at most.
-ATTEMPTS = 8
-# Dense columns of the tableau are computed, and pairs compared, in slices of this many numbers.
-SLICE_CELLS = 4_000_000
 
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray]  # positions of row and column, and values
 
@@ -31,7 +28,7 @@ def settle(
 ) -> tuple[Evidence, dict[Block, Bound]]:
     """A sound basis that meets the goal, of this size if one is given, and the goal's bounds."""
     evidence.basis.context.begin("exchanging")
-    for _ in range(ATTEMPTS):
+    for _ in range(ROUNDS):
         basis, bounds = maximize_volume(evidence.basis, goal)
         evidence = evidence.after(basis)
         if size is not None:
@@ -82,7 +79,7 @@ def _find_pair(
     cut = square / schur_bounds.max()
     inverse_bounds, _ = column_bounds(basis, Block.INVERSE, cut)
     for j, i, inverses in _large_entries(basis, Block.INVERSE, inverse_bounds, cut):
-        step = max(1, SLICE_CELLS // max(len(inverses), *basis.matrix.shape))
+        step = max(1, SCRATCH_CELLS // max(len(inverses), *basis.matrix.shape))
         schur_cut = square / np.abs(inverses).max()
         for entries in _large_entries(basis, Block.SCHUR, schur_bounds, schur_cut):
             for start in range(0, len(entries[0]), step):
@@ -98,7 +95,7 @@ def _find_pair(
 def _large_entries(basis: Basis, block: Block, bounds: np.ndarray, cut: float) -> Iterator[Entries]:
     """The entries above `cut`, in slices, roughly the largest first."""
     suspects = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds > cut)]
-    step = max(1, min(64, SLICE_CELLS // max(basis.matrix.shape)))
+    step = max(1, min(64, SCRATCH_CELLS // max(basis.matrix.shape)))
     for start in range(0, len(suspects), step):
         columns = basis.columns(block, suspects[start : start + step])
         rows, slots = np.nonzero(np.abs(columns) > cut)

@@ -16,6 +16,7 @@ from sparse_rrge._core.evidence import Evidence, smallest_kept
 from sparse_rrge._core.matrix import LEAST, Tolerance, names
 from sparse_rrge._core.select.circuits import by_circuits, circuit_work, entering
 from sparse_rrge._core.solve import Projector, Pseudoinverse
+from sparse_rrge._core.tuning import NOISE
 
 # So few null vectors cost less than any elimination of A.
 FEW = 4
@@ -26,8 +27,6 @@ DEMANDS = (1.0, 1e4, 1e8)
 NEARLY_DEPENDENT, FORCED = 1e-7, 1e-3
 # A distance counts if it is no more than this factor under σ_min(A11), and above the noise.
 UNDER_SMALLEST = 100.0
-# A tolerance under this only stands for rounding errors, and a bound on it serves as well.
-NEGLIGIBLE = 1e-9
 
 
 class OverBudget(Exception):
@@ -40,7 +39,8 @@ def dependence_tolerance(evidence: Evidence) -> float:
     In those rows alone, the columns of a tall matrix are much closer than they really are.
     """
     tolerance, smallest = evidence.tolerance, 1 / max(evidence.inverse.estimate(3), LEAST)
-    tol = max(tolerance.high if tolerance.high < NEGLIGIBLE else tolerance.value, tolerance.noise)
+    # For a tolerance that only stands for rounding errors, a bound serves as well.
+    tol = max(tolerance.high if tolerance.high < NOISE else tolerance.value, tolerance.noise)
     if smallest / UNDER_SMALLEST >= tol:
         return tol
     noise = max(4 * evidence.schur.estimate(3), 16 * tolerance.noise)

@@ -10,14 +10,14 @@ from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import Compressed, DenseMatrix, names
 from sparse_rrge._core.maxvolume import open_factors
 from sparse_rrge._kernels import lanes, polish
+from sparse_rrge._kernels.lanes import WIDTH
 from sparse_rrge._kernels.lines import solve_sparse
 from sparse_rrge._memory import require_memory
 
 # Columns are solved and cleaned in slices of about this many coefficients.
 SLICE = 1 << 19
-# A sample of this many columns shows how full they are. From this share on, they are solved side
-# by side.
-SAMPLE, FULL = 16, 0.04
+# Columns with this share of nonzeros are solved side by side.
+FULL = 0.04
 # Copies of the result that exist at once while it is put together.
 COPIES = 3
 
@@ -62,19 +62,19 @@ class Coefficients:
         Raises MemoryError if all of them would not fit.
         """
         count, each = len(columns), float(self.basis.size)
-        if count <= SAMPLE:
+        if count <= WIDTH:
             return count, self._state is None
         if self._state is not None:
-            sample = self._A.submatrix(self._rows, columns[:: count // SAMPLE][:SAMPLE].copy())
-            each = 1 + (solved := self._solve_sparse(sample)).nnz / SAMPLE
+            sample = self._A.submatrix(self._rows, columns[:: count // WIDTH][:WIDTH].copy())
+            each = 1 + (solved := self._solve_sparse(sample)).nnz / WIDTH
             if each * count > 2 * SLICE:
-                size = self._refined(sample, False).nnz / SAMPLE * count
+                size = self._refined(sample, False).nnz / WIDTH * count
                 require_memory(
                     COPIES * size * (solved.data.itemsize + 8),
                     f"about {size:.2g} nonzero coefficients",
                 )
         full = each >= FULL * self.basis.size
-        return SAMPLE * math.ceil(SLICE / SAMPLE / (self.basis.size if full else each)), full
+        return WIDTH * math.ceil(SLICE / WIDTH / (self.basis.size if full else each)), full
 
     def _refined(self, B: Compressed, full: bool) -> Compressed:
         solve = self._solve_dense if full else self._solve_sparse

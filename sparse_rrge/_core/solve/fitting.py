@@ -6,11 +6,10 @@ from sparse_rrge._core.basis import Basis, SchurNorm
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import EPS, GREATEST, column_squares, names
 from sparse_rrge._core.solve.projection import Projector
+from sparse_rrge._core.tuning import ROUGH_ACCURACY, ROUNDS
 
 # The error of an iterative projection, relative to the vector projected: a few rounding errors.
 ACCURACY = 1e-14
-# A correction needs no better accuracy than this, and is followed by at most so many more.
-CORRECTION_ACCURACY, CORRECTIONS = 1e-4, 6
 # A vector is projected again if it has become this many times shorter.
 SHRUNK = 100.0
 
@@ -27,7 +26,7 @@ def least_squares(
         right = Projector(basis, ACCURACY, refines=True, schur=schur)
     x, residual = np.zeros((basis.matrix.shape[1], b.shape[1]), b.dtype), b
     last = np.full(b.shape[1], np.inf)
-    for _ in range(1 + CORRECTIONS):
+    for _ in range(ROUNDS):
         change = _solve(basis, residual, x, left, None if basic else right)
         if not (left.converged and right.converged):
             raise NumericalError("the iteration for the least-squares solution did not converge")
@@ -38,7 +37,7 @@ def least_squares(
         if not ((share * share > EPS * np.minimum(last, 1)) & (share < last / 4)).any():
             break
         left.accuracy = min(
-            CORRECTION_ACCURACY, SHRUNK * ACCURACY / _ratio(residual, b).max(initial=EPS)
+            ROUGH_ACCURACY, SHRUNK * ACCURACY / _ratio(residual, b).max(initial=EPS)
         )
         last = share
     return x, residual

@@ -38,7 +38,7 @@ class Gradients:
 
 
 class ScaledColumns:
-    """M = B D. The diagonal D has zeros for the columns `left_out`, and gives others the length 1."""
+    """M = B D. The diagonal D gives each column the length 1, or 0 if it is `left_out`."""
 
     def __init__(self, B: SparseMatrix, left_out: np.ndarray | None = None) -> None:
         largest = B.largest[0].copy()

@@ -13,8 +13,9 @@ from collections.abc import Callable
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
-from sparse_rrge._core.matrix import CALL_WORK, EPS, Triangle, column_squares, names
+from sparse_rrge._core.matrix import EPS, Triangle, column_squares, names
 from sparse_rrge._core.solve.gradients import Gradients, ScaledColumns
+from sparse_rrge._core.tuning import CALL_WORK
 
 # A turn has the work of this many of the dearest steps. Who trails gets one turn in so many.
 TURN, TRAILING_TURN = 4, 8
@@ -22,7 +23,7 @@ TURN, TRAILING_TURN = 4, 8
 # the race once they pass both the accuracy that is asked for and this.
 SCALED_ERROR = 1e-11
 # A gradient that has fallen to this share is rounding noise.
-NOISE = 4 * EPS
+VANISHED = 4 * EPS
 
 
 def step_work(basis: Basis, width: int) -> float:
@@ -86,7 +87,9 @@ class ByScaling:
         self._longest = max(accuracy, SCALED_ERROR) / EPS
         self.work = 2 * CALL_WORK + x.shape[1] * rows.work
         self.gradients = Gradients(rows.trip, rows.adjoint(start.conj()))
-        self._noise = stable * NOISE**2 * np.maximum(column_squares(start), self.gradients.squares)
+        self._noise = (
+            stable * VANISHED**2 * np.maximum(column_squares(start), self.gradients.squares)
+        )
         self.gradients.least = np.maximum(self.gradients.least, self._noise)
 
     def errors(self) -> np.ndarray:

@@ -13,8 +13,6 @@ import scipy.linalg
 from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import Basis, Block, InverseNorm, SchurNorm, is_stable
 from sparse_rrge._core.matrix import (
-    DENSE_SPEED,
-    ENTRY_WORK,
     EPS,
     Fronts,
     SparseMatrix,
@@ -28,11 +26,8 @@ from sparse_rrge._core.matrix import (
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.solve.gradients import ScaledColumns
 from sparse_rrge._core.solve.iterations import ByBasis, ByScaling, ByTriangle, Run, race, step_work
+from sparse_rrge._core.tuning import CELL_WORK, DENSE_CELLS, DENSE_SPEED, ENTRY_WORK, PATIENT_STEPS
 
-# An orthonormal basis may be computed outright if it has at most this many cells.
-DIRECT_CELLS = 2e8
-# The work for a cell of that basis.
-CELL_WORK = 15.0
 # So many steps show the pace of an iteration.
 TRIAL = 20
 # Iterations allowed: so many, and so many more for each dimension of the null space or of its
@@ -41,8 +36,8 @@ ITERATIONS = (2000, 100)
 # An iteration gives way early to a direct method that costs less than its pace foretells, and at
 # most this many times what it has cost so far.
 FORETOLD = 4.0
-# After so many steps, with no direct method in sight, exchanges shorten Y's columns to about this.
-PATIENCE, LENGTH = 300, 20.0
+# After many steps, with no direct method in sight, exchanges shorten Y's columns to about this.
+LENGTH = 20.0
 
 
 class Stalled(Exception):
@@ -78,7 +73,7 @@ class Projector:
         self._exchanged: Basis | None = None
         solves = (basis.matrix.nnz + basis.factors.work + 4 * n) / 2 * self._spans_null_space
         self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
-        if n * thin > DIRECT_CELLS:
+        if 2 * n * thin > DENSE_CELLS:
             self._direct_work = math.inf
 
     def null_part(self, x: np.ndarray) -> np.ndarray:
@@ -149,7 +144,7 @@ class Projector:
                 return True
             work = self._direct_work if self._triangle or not self._fronts else self._fronts.work
             ahead = min(foretold, work / FORETOLD)
-            if may_exchange and steps >= PATIENCE and ahead > FORETOLD * spent:
+            if may_exchange and steps >= PATIENT_STEPS and ahead > FORETOLD * spent:
                 raise Stalled
             return due < work or (foretold < work / FORETOLD and spent < FORETOLD * work)
 

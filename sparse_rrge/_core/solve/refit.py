@@ -6,18 +6,14 @@ import scipy.sparse as sp
 from sparse_rrge._core.basis import Basis
 from sparse_rrge._core.matrix import Compressed, column_squares, names
 from sparse_rrge._core.solve.projection import Projector, Pseudoinverse
-
-# Vectors are looked at in slices of about this many numbers.
-SLICE = 1 << 21
-# The residuals are small already, so their projections need few digits.
-ACCURACY = 1e-4
+from sparse_rrge._core.tuning import ROUGH_ACCURACY, SCRATCH_CELLS
 
 
 def refit(basis: Basis, C: sp.csc_array, columns: np.ndarray, limit: float) -> sp.csc_array:
     """Coefficients whose null vector has ‖Ax‖ > limit·‖x‖ give way to those that fit all rows."""
     matrix, kept, parts = basis.matrix, np.sort(basis.cols), []
-    inverse = Pseudoinverse(basis, None, Projector(basis.T, ACCURACY, refines=True))
-    step = max(1, SLICE // max(matrix.shape))
+    inverse = Pseudoinverse(basis, None, Projector(basis.T, ROUGH_ACCURACY, refines=True))
+    step = max(1, SCRATCH_CELLS // max(matrix.shape))
     for start in range(0, len(columns), step):
         own = columns[start : start + step]
         x = basis.spread(kept, C[:, start : start + step].toarray())

@@ -10,9 +10,7 @@ from sparse_rrge._core.evidence import HOPELESS, Evidence, is_small
 from sparse_rrge._core.matrix import Matrix, Tolerance
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.start.plan import UNLIMITED, Start, guesses
-
-# Interpolation entries above this cost the products with S too many digits.
-GROSS_INTERPOLATION = 1e3
+from sparse_rrge._core.tuning import GROSS_INTERPOLATION
 
 
 def attempts(

@@ -9,14 +9,13 @@ from sparse_rrge._core.basis import draw_probes, factorize_or_mend
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Peeled, Pivots, eliminate
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry, names, where
+from sparse_rrge._core.tuning import CACHED_ENTRIES, NOISE, ROUNDS, SAMPLED_ROWS
 
-# It is tried if the singletons leave this many rows for each column, entries in each row, and
-# entries in all. Shorter rows cancel before they fill in.
-LEAST_ASPECT, LEAST_LENGTH, LEAST_ENTRIES = 16, 4, 100_000
+# It is tried if the singletons leave this many entries in each row. Shorter rows cancel before they
+# fill in.
+LEAST_LENGTH = 4
 # Each column chooses about this many rows, from among those with this share of its largest entry.
 ROWS_PER_COLUMN, SHARE = 4, 0.5
-# A row breaks a dependence if a null vector leaves this share of its own largest entry there.
-BROKEN, ROUNDS = 1e-9, 6
 
 
 def guess(peeled: Peeled, context: Context) -> Pivots | None:
@@ -24,8 +23,8 @@ def guess(peeled: Peeled, context: Context) -> Pivots | None:
     if len(rows) < len(cols):
         found = guess(peeled.T, context)
         return found and found.T
-    least = max(LEAST_ENTRIES, LEAST_LENGTH * len(rows))
-    if len(rows) < LEAST_ASPECT * len(cols) or peeled.counts[0][cols].sum() < least:
+    least = max(2 * CACHED_ENTRIES, LEAST_LENGTH * len(rows))
+    if len(rows) < SAMPLED_ROWS * len(cols) or peeled.counts[0][cols].sum() < least:
         return None
     rows, (every, cols), size = _sample(matrix, context.rng), map(names, matrix.shape), -1
     for _ in range(ROUNDS):
@@ -34,7 +33,7 @@ def guess(peeled: Peeled, context: Context) -> Pivots | None:
             break
         basis = factorize_or_mend(matrix, pivots, context)
         x, size = basis.null_vectors(draw_probes(len(basis.other_cols), 1, basis)), basis.size
-        noise = BROKEN * largest_entry(x[:, 0] * matrix.largest[0])
+        noise = NOISE * largest_entry(x[:, 0] * matrix.largest[0])
         broken = where(np.abs(matrix.multiply(every, x)[:, 0]) > noise)
         if len(broken) == 0:
             break

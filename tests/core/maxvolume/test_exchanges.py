@@ -60,7 +60,7 @@ def test_laborious_exchanges_move_to_panels_and_end_under_rho(width, block, dtyp
         return outcome
 
     monkeypatch.setattr(pricing, "exchange_in_bulk", counted)
-    monkeypatch.setattr(panel, "MOST_COLUMNS", width)
+    monkeypatch.setattr(panel, "SCRATCH_VECTORS", width)
     A, basis = poor_basis(dtype)
     flip = block is Block.ROWS
     basis, bounds = maximize_volume(basis.T if flip else basis, Goal({block: 1.1}))

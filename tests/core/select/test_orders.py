@@ -26,7 +26,7 @@ def way(request, monkeypatch):
         monkeypatch.delattr(preference, "eliminate_in_order")
     monkeypatch.setattr(preference, "FEW", 0 if request.param == "elimination" else np.inf)
     if request.param == "circuits in batches":
-        monkeypatch.setattr(circuits, "MOST_VECTORS", 7)
+        monkeypatch.setattr(circuits, "SCRATCH_VECTORS", 4)
 
 
 @pytest.mark.parametrize("share", [1.0, 0.4])

@@ -23,7 +23,7 @@ MATRICES = {
 
 @pytest.fixture(autouse=True)
 def no_orthonormal_basis(monkeypatch):
-    monkeypatch.setattr(projection, "DIRECT_CELLS", 0)
+    monkeypatch.setattr(projection, "DENSE_CELLS", 0)
 
 
 def assert_numpys_solution(A, accuracy=1e-10):
@@ -133,7 +133,8 @@ def test_a_poorly_conditioned_a11_leaves_nothing_in_the_null_space(monkeypatch):
 def test_exchanges_in_the_middle_of_an_iteration_leave_numpys_solution(name, monkeypatch):
     exchange, calls = projection._with_short_columns, []
     monkeypatch.setattr(projection, "_with_short_columns", lambda b: calls.append(b) or exchange(b))
-    for constant, value in {"TRIAL": 0, "PATIENCE": 0, "FORETOLD": 1e-3, "LENGTH": 1.5}.items():
+    impatient = {"TRIAL": 0, "PATIENT_STEPS": 0, "ENTRY_WORK": 0, "FORETOLD": 1e-3, "LENGTH": 1.5}
+    for constant, value in impatient.items():
         monkeypatch.setattr(projection, constant, value)
     monkeypatch.setattr(projection, "analyse", lambda *_: None)
     monkeypatch.setattr(sr._core.solve.iterations, "TURN", 1)

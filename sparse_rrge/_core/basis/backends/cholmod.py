@@ -12,7 +12,8 @@ from sparse_rrge._core.basis.backends.plain import PlainFactors
 from sparse_rrge._core.basis.backends.suitesparse import Process
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import NumericalError, Singular
-from sparse_rrge._core.matrix import DENSE_SPEED, Compressed, crowding
+from sparse_rrge._core.matrix import Compressed, crowding
+from sparse_rrge._core.tuning import DENSE_SPEED
 from sparse_rrge._kernels import triangular
 
 # Only the supernodal code refuses an indefinite matrix.

@@ -6,7 +6,8 @@ from scipy.linalg import blas, lapack
 from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.errors import Singular
-from sparse_rrge._core.matrix import DENSE_SPEED, largest_entry, names
+from sparse_rrge._core.matrix import largest_entry, names
+from sparse_rrge._core.tuning import DENSE_SPEED
 from sparse_rrge._kernels.triangular import solve_four
 
 

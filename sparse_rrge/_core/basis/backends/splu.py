@@ -15,6 +15,7 @@ from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_dense
 from sparse_rrge._core.errors import Singular
 from sparse_rrge._core.matrix import Compressed, crowding, names, where
+from sparse_rrge._core.tuning import NOISE
 from sparse_rrge._kernels import triangular
 from sparse_rrge._kernels.hypersparse import eliminate_columns
 
@@ -24,8 +25,6 @@ MOST_ENTRIES = (2**31 - 1) // 30
 NARROW_PANEL = 4
 # In an order for A + Aᵀ, the diagonal is the pivot while it has this share of its column's largest.
 DIAGONAL_SHARE = 0.01
-# An entry of a solution with this share of the largest may be rounding noise.
-NOISE = 1e-11
 
 
 class SpluFactors:

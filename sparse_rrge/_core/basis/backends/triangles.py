@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sparse_rrge._core.matrix import Compressed
+from sparse_rrge._core.tuning import LEAST_DENSE
 
-# A trailing block goes to BLAS if it is at least this full and this large.
-DENSE_SHARE, DENSE_SIZE = 0.25, 48
+# A trailing block goes to BLAS if it is at least this full.
+DENSE_SHARE = 0.25
 
 
 class Triangles(NamedTuple):
@@ -34,7 +35,7 @@ class Triangles(NamedTuple):
         sizes = np.arange(k, 0, -1, dtype=float)
         trailing = float(lower.nnz + upper_transposed.nnz) - lower.indptr[:-1]
         trailing -= upper_transposed.indptr[:-1]
-        savings = np.where(sizes >= DENSE_SIZE, trailing - DENSE_SHARE * sizes * sizes, 0)
+        savings = np.where(sizes >= LEAST_DENSE, trailing - DENSE_SHARE * sizes * sizes, 0)
         cut = int(savings.argmax()) if savings.max(initial=0) > 0 else k
         dense = np.zeros((k - cut, k - cut), diagonal.dtype, order="F")
         if cut < k:
@@ -44,13 +45,6 @@ class Triangles(NamedTuple):
             lower = _move_tail(lower, cut, dense)
         second = upper_transposed.transposed(), lower.transposed()
         return cls(row_order, column_order, (lower, upper_transposed), second, diagonal, dense)
-
-    @property
-    def work(self) -> float:
-        """The multiplications of the elimination that gave these factors."""
-        lower, upper = self.first
-        sparse = np.einsum("i,i", lower.lengths, upper.lengths, dtype=float)
-        return float(sparse) + len(self.dense) ** 3 / 3
 
 
 def _move_tail(triangle: Compressed, cut: int, dense: np.ndarray) -> Compressed:

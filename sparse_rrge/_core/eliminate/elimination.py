@@ -53,9 +53,10 @@ class Group:
             return self._pivots
         work, fronts, flip = self.plan
         budget = math.inf if fronts is None else work / UPDATE_WORK / 2
-        more, rest = by_markowitz(self.rest, self._floor, self._rule, budget)
-        if rest is None or fronts is None:
+        more, self.rest = by_markowitz(self.rest, self._floor, self._rule, budget)
+        if self.rest is None or fronts is None:
             return self._pivots.then(more)
+        self.rest = None
         if flip:
             return by_fronts(self._whole.T, fronts, self._floor, self._rule.T).T
         return by_fronts(self._whole, fronts, self._floor, self._rule)
@@ -84,7 +85,8 @@ class Elimination:
         return sum(group.plan[0] for group in self._groups)
 
     def finish(self) -> Pivots:
-        found = NO_PIVOTS.then(*(group.finish() for group in self._groups))
+        """Once only: it lets go of each group's memory."""
+        found = NO_PIVOTS.then(*[self._groups.pop(0).finish() for _ in range(len(self._groups))])
         return self._first.then(found.T if self._flip else found)
 
 

@@ -48,6 +48,7 @@ class SpluFactors:
             upper, self._tail = upper.first(k - leading - dense).beside(above), DenseFactors(schur)
             row_order[-dense:] = row_order[-dense:][self._tail.row_order]
             renamed[-dense:][self._tail.row_order] = names(dense) + k - dense
+        del nucleus
         self.rows = np.concatenate([rows[:leading], rows[leading:][row_order]])
         self.cols = np.concatenate([cols[:leading], cols[leading:][column_order]])
         position = np.full(A.shape[0], -1, np.intc)

@@ -46,8 +46,9 @@ def by_circuits(basis: Basis, place: np.ndarray, tol: float) -> Basis | None:
 
 
 def _batch(basis: Basis) -> int:
-    """Each batch needs a factorization, so it gets more than the usual room."""
-    return int(min(2 * SCRATCH_VECTORS, max(BATCH, DENSE_CELLS / 10 / basis.size)))
+    """Each batch needs a factorization, and an elimination that grows with its square."""
+    balanced = 2 * math.sqrt(basis.cost * DENSE_SPEED / basis.size)
+    return int(min(balanced, 2 * SCRATCH_VECTORS, max(BATCH, DENSE_CELLS / 10 / basis.size)))
 
 
 def _last_of_dependences(

@@ -19,6 +19,7 @@ PATTERNS = {
     "forest": lambda: scattered(60, 150, 1.5),
     "filling": lambda: scattered(300, 120, 4),
     "long row": lambda: np.vstack([scattered(200, 130, 2), np.ones(130, bool)]),
+    "hubs": lambda: np.hstack([scattered(500, 140, 1), scattered(500, 4, 0.6)]),
     "one column": lambda: np.ones((5, 1), bool),
 }
 

@@ -10,7 +10,7 @@ from sparse_rrge._core.basis import Block, factorize, factorize_any
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import Compressed, SparseMatrix, names
-from sparse_rrge._core.maxvolume import Goal, maximize_volume, panel, pricing
+from sparse_rrge._core.maxvolume import Goal, full_columns, maximize_volume, panel, pricing
 from sparse_rrge._core.maxvolume.exchanger import Exchanger
 
 pytestmark = pytest.mark.parametrize("dtype", [float, complex])
@@ -36,7 +36,7 @@ def test_a_panel_brings_its_coefficients_under_rho(rho, dtype):
     A, basis = poor_basis(dtype)
     Y = coefficients(A, basis)
     cols, pivots = panel.exchange_columns(basis, names(Y.shape[1]), Y, rho, 10**6)
-    assert pivots > panel.WAITING
+    assert pivots > panel.BATCH
     assert largest(np.linalg.solve(A[:, cols], A)) <= rho + 1e-9
     gain = np.linalg.slogdet(A[:, cols])[1] - np.linalg.slogdet(A[:, basis.cols])[1]
     assert gain > pivots * np.log(rho)
@@ -92,6 +92,23 @@ def test_scans_through_a_large_dense_block_find_each_largest_entry(flip, dtype):
         plan = exchanger.plan(block, False, lines := basis.lines(block))
         assert plan.width > 1
         assert exchanger.scan(plan, lines) == pytest.approx(np.abs(entries).max(axis=0))
+
+
+@pytest.mark.parametrize("flip", [False, True])
+def test_many_full_columns_are_those_of_a_dense_solve(flip, dtype):
+    A, basis = with_dense_block(dtype, full=61, others=45)
+    A, basis = (A.T, basis.T) if flip else (A, basis)
+    positions = np.arange(44, 5, -1)
+    assert full_columns(basis, positions) == pytest.approx(coefficients(A, basis)[:, positions])
+
+
+@pytest.mark.parametrize("count", [1, 5])
+def test_full_blocks_without_a_diagonal_get_stable_factors(count, dtype):
+    M = dense(low_rank(210, 210, 210, density=1, dtype=dtype)) * (1 - np.eye(210))
+    A, every = sp.block_diag([M] * count, format="csc"), names(210 * count)
+    basis = factorize_any(sparse_matrix(A), every, every, Context())
+    x = basis.spread(basis.cols, basis.ftran(np.ones((basis.size, 1), dtype)))
+    assert (basis.context.factorizations, A @ x) == (1, pytest.approx(1))
 
 
 def test_scans_through_a_large_dense_block_see_the_updates(dtype):

@@ -140,3 +140,12 @@ def test_exchanges_in_the_middle_of_an_iteration_leave_numpys_solution(name, mon
     monkeypatch.setattr(sr._core.solve.iterations, "TURN", 1)
     assert_numpys_solution(MATRICES[name]())
     assert calls
+
+
+@pytest.mark.parametrize("kind", ["real", "symmetric", "hermitian"])
+def test_a_symmetric_matrix_shares_its_projections_and_gives_numpys_solution(kind):
+    B = sp.csc_array(
+        low_rank(160, 90, 90, density=0.04, dtype=float if kind == "real" else complex)
+    )
+    A = B @ (B.conj().T if kind == "hermitian" else B.T)
+    assert_numpys_solution(A + (A.conj().T if kind == "hermitian" else A.T), 1e-8)

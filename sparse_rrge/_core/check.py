@@ -50,7 +50,7 @@ def rank_alone(matrix: Matrix, tolerance: Tolerance, context: Context) -> tuple[
     """The rank and whether it is ambiguous, for a caller that needs no basis."""
     if found := outright(matrix, tolerance, context):
         return found.rank, found.above is not None and _is_ambiguous(tolerance, found[1:])
-    verdict = _by_guesses(matrix, tolerance, "crash", context)
+    verdict = _by_guesses(matrix, tolerance, "crash", context, LOOSE, math.inf)
     return verdict.rank, verdict.ambiguous
 
 
@@ -71,12 +71,7 @@ def find_rank(
 
 
 def _by_guesses(
-    matrix: Matrix,
-    tolerance: Tolerance,
-    start: Start,
-    context: Context,
-    rule: Rule = LOOSE,
-    rho: float = 2.0,
+    matrix: Matrix, tolerance: Tolerance, start: Start, context: Context, rule: Rule, rho: float
 ) -> Verdict:
     if tolerance.low < tolerance.noise:
         return _below_noise(matrix, tolerance, start, context, rule)

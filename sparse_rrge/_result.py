@@ -53,7 +53,7 @@ class RRGEResult:
         basis = self._basis = revealed.basis
         self._problem, self._bounds, self._gap = problem, revealed.bounds, revealed.gap
         self._given_beta, self._by_tolerance = beta, by_tolerance
-        self._work = replace(problem.context, seed=0)
+        self._work = replace(problem.context, seed=0, draws=0)
         self._backend, self._seed = basis.factors.name, problem.context.rng.integers(2**62)
         self.shape: tuple[int, int] = basis.matrix.shape
         self.rank, self.rho, self.ambiguous = basis.size, rho, bool(revealed.ambiguous)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sparse_rrge._cached import cached_property
+from sparse_rrge._kernels import draw
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -24,10 +25,18 @@ class Context:
     factorizations: int = 0
     solves: int = 0
     chance: float = 0.0  # that any probe so far has understated a norm
+    draws: int = 0
 
     @cached_property
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
+
+    def uniform(self, rows: int, columns: int, bound: float) -> np.ndarray:
+        """Between ±bound. To make a generator from a seed would cost more than a small rank."""
+        self.draws += 1
+        seed = self.seed if isinstance(self.seed, int) else int(self.rng.random() * 2**53)
+        draw.uniform(seed % 2**64, self.draws, bound, values := np.empty(rows * columns))
+        return values.reshape(rows, columns)
 
     def begin(self, stage: str) -> None:
         if self.bar is not None:

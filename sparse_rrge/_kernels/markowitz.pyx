@@ -20,6 +20,8 @@ cdef int MOVES = 16
 cdef double CANCELLED = 1e-14
 # The search for a pivot is remembered over about this many steps when judging its cost.
 cdef double MEMORY = 8
+# The entries that a column can gain before it moves.
+cdef int SPARE = 6
 
 
 cdef struct Active:
@@ -277,12 +279,13 @@ cdef int eliminate(Active* a, int i, int j, scalar* _) except -1 nogil:
 
 cdef void load(Active* a, int m, int n, int[::1] start, int[::1] index, scalar[::1] value,
                int[::1] column_store) noexcept nogil:
-    cdef int i, j, p, used = 0
+    cdef int i, j, p
+    cdef Py_ssize_t used = 0
     for p in range(start[m]):
         a.count[index[p]] += 1
     for j in range(n):
-        a.column[j] = Line(&column_store[0] + used, NULL, 0, a.count[j], False)
-        used += a.count[j]
+        a.column[j] = Line(&column_store[0] + used, NULL, 0, a.count[j] + SPARE, False)
+        used += a.count[j] + SPARE
         a.width += a.count[j] > 0
     for j in range(n - 1, -1, -1):
         file_under(&a.columns, j, a.count[j])
@@ -350,7 +353,7 @@ def markowitz(scalar[::1] value, int[::1] index, int[::1] start, int n, row_weig
     cdef list keep = []
     pivot_rows, pivot_columns = np.empty(min(m, n), np.intc), np.empty(min(m, n), np.intc)
     cdef int[::1] rows = pivot_rows, columns = pivot_columns
-    cdef int[::1] column_store = np.empty(start[m], np.intc)
+    cdef int[::1] column_store = np.empty(start[m] + <Py_ssize_t>SPARE * n, np.intc)
     a.longest = max(m, n)
     a.rows, a.columns = buckets(keep, m, a.longest), buckets(keep, n, a.longest)
     a.count, a.place = <int*>scratch(keep, n, 0), <int*>scratch(keep, n, 0)

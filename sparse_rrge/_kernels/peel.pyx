@@ -39,18 +39,21 @@ cdef struct Pairs:  # rows with two entries left
 
 cdef inline void remove(Side* side, int s, int line, Pairs* pairs) noexcept nogil:
     cdef Side* other = &side[1 - s]
-    cdef int p, i
+    cdef const int* index = side[s].lines.index
+    cdef int* count = other.count
+    cdef int* queue = other.queue
+    cdef int p, i, before, tail = other.tail
     side[s].count[line] = GONE
+    # No branch could foresee the counts, so a queue is written to whether it grows or not.
     for p in range(side[s].lines.start[line], side[s].lines.start[line + 1]):
-        i = side[s].lines.index[p]
-        if other.count[i] > 0:
-            other.count[i] -= 1
-            if other.count[i] == 1:
-                other.queue[other.tail] = i
-                other.tail += 1
-            elif other.count[i] == 2 and s == 0 and pairs != NULL:
-                pairs.queue[pairs.tail] = i
-                pairs.tail += 1
+        i = index[p]
+        before = count[i]
+        count[i], queue[tail] = before - (before > 0), i
+        tail += before == 2
+        if s == 0 and pairs != NULL:
+            pairs.queue[pairs.tail] = i
+            pairs.tail += before == 3
+    other.tail = tail
 
 
 cdef int column_to_set_aside(Side* side, Pairs* pairs) noexcept nogil:
@@ -76,14 +79,13 @@ cdef int partner(Side* side, int s, int line, Limits* limits, Probe total,
     """The line that crosses this singleton, or GONE if their entry would be a poor pivot."""
     cdef Side* other = &side[1 - s]
     cdef const scalar* value = <const scalar*>side[s].lines.value
-    cdef scalar pivot = 0
-    cdef int p, i, crossing = GONE
+    cdef int p, i, place = GONE
     for p in range(side[s].lines.start[line], side[s].lines.start[line + 1]):
         i = side[s].lines.index[p]
-        if other.count[i] != GONE:
-            crossing, pivot = i, value[p]
-        else:
-            subtract_probe(&total, value[p], &other.probe[i])
+        place = p if other.count[i] != GONE else place
+        subtract_probe(&total, value[p], &other.probe[i])  # that of the crossing line is zero
+    cdef int crossing = side[s].lines.index[place]
+    cdef scalar pivot = value[place]
     cdef double size = magnitude(pivot), weight = length(&total), unit = side[s].unit[line]
     if not size > limits.floor * weight:
         return GONE  # The inverse of the triangle would pass 1 / floor.
@@ -132,7 +134,7 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, units, counts, pr
     for s, matrix in enumerate((by_columns, by_rows)):
         size = len(matrix.indptr) - 1
         pivots.append(np.empty(size, np.intc))
-        queue = np.empty(size, np.intc)
+        queue = np.empty(size + 1, np.intc)
         singletons = (counts[s] == 1).nonzero()[0]
         queue[:len(singletons)] = singletons
         keep.append(queue)
@@ -140,7 +142,7 @@ def peel(by_columns, by_rows, const scalar[::1] data, largest, units, counts, pr
                        <double*>address(units[s]), <Probe*>address(probes[s]),
                        <int*>address(pivots[s]), <int*>address(queue), 0, len(singletons))
     if set_aside:
-        queue = np.empty(size, np.intc)
+        queue = np.empty(size + 1, np.intc)
         pair_rows = Pairs(<int*>address(queue), 0, 0, 0)
         pairs = &pair_rows
     cdef Probe* x = side[0].probe

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.string cimport memcmp, memcpy
 
-from .common cimport Lines, scalar, view
+from .common cimport Lines, address, scalar, view
 
 
 def is_clean(const scalar[::1] value, const int[::1] index, const int[::1] start, int size):
@@ -48,6 +48,30 @@ def submatrix(matrix, const scalar[::1] value, const int[::1] lines, const int[:
                 count += new_index[count] >= 0
             new_start[k + 1] = count
     return data[:count], indices[:count], indptr
+
+
+def complement(const int[::1] chosen, int count):
+    """The other numbers under `count`, ascending."""
+    result = np.zeros(count + 1, np.intc)
+    cdef int* others = <int*>address(result)
+    cdef int i, taken, found = 0
+    for i in range(chosen.shape[0]):
+        others[chosen[i]] = True
+    for i in range(count):
+        taken, others[found] = others[i], i
+        found += not taken
+    return result[:found].copy()
+
+
+def filled(const int[::1] start, const int[::1] lines):
+    """Those of the lines that have entries."""
+    result = np.empty(lines.shape[0], np.intc)
+    cdef int* kept = <int*>address(result)
+    cdef int k, found = 0
+    for k in range(lines.shape[0]):
+        kept[found] = lines[k]
+        found += start[lines[k]] < start[lines[k] + 1]
+    return result[:found]
 
 
 def transpose(matrix, const scalar[::1] value, int size):

@@ -31,7 +31,7 @@ def assemble(matrix, const int[::1] cols, const int[::1] position, scalar[::1] d
     """
     cdef Lines a = view(matrix), low = view(inner_lower), up = view(inner_upper)
     cdef const scalar* value = <const scalar*>a.value
-    cdef int k = cols.shape[0], i, j, p, c, lower_end = 0, upper_end = 0
+    cdef int k = cols.shape[0], i, j, p, c, own, lower_end = 0, upper_end = 0
     cdef Py_ssize_t room = 1
     for j in range(k):
         room += a.start[cols[j] + 1] - a.start[cols[j]]
@@ -49,19 +49,16 @@ def assemble(matrix, const int[::1] cols, const int[::1] position, scalar[::1] d
     cdef scalar x
     with nogil:
         for j in range(k):
-            c = j - leading
+            c, own = j - leading, -1
             for p in range(a.start[cols[j]], a.start[cols[j] + 1]):
-                i = position[a.index[p]]
-                if i < 0 or min(i, j) >= leading:
-                    continue
-                if i == j:
-                    diagonal[j] = value[p]
-                elif i < j:
-                    upper_index[upper_end], upper_value[upper_end] = i, value[p] / diagonal[i]
-                    upper_end += 1
-                else:
-                    lower_index[lower_end], lower_value[lower_end] = i, value[p]
-                    lower_end += 1
+                i = position[a.index[p]]  # No branch could foresee where an entry belongs.
+                upper_index[upper_end], upper_value[upper_end] = i, value[p]
+                lower_index[lower_end], lower_value[lower_end] = i, value[p]
+                upper_end += <unsigned int>i < <unsigned int>min(j, leading)
+                lower_end += (i > j) & (c < 0)
+                own = p if i == j else own
+            if c < 0 <= own:
+                diagonal[j] = value[own]
             for p in range(lower_start[j], lower_end):
                 lower_value[p] = lower_value[p] / diagonal[j]
             if 0 <= c < low.count:
@@ -77,9 +74,11 @@ def assemble(matrix, const int[::1] cols, const int[::1] position, scalar[::1] d
                     if i == j:
                         diagonal[j] = x
                     elif x != 0:
-                        upper_index[upper_end], upper_value[upper_end] = i, x / diagonal[i]
+                        upper_index[upper_end], upper_value[upper_end] = i, x
                         upper_end += 1
             lower_start[j + 1], upper_start[j + 1] = lower_end, upper_end
+        for p in range(upper_end):
+            upper_value[p] = upper_value[p] / diagonal[upper_index[p]]
     return ((lower[0][:lower_end], lower[1][:lower_end], lower[2]),
             (upper[0][:upper_end], upper[1][:upper_end], upper[2]), growth)
 
@@ -185,6 +184,17 @@ def substitute(triangle, scalar[:, ::1] x, bint lower, bint transposed):
                 elif t.start[j] < t.start[j + 1] and any_nonzero(width, &x[j, 0]):
                     for p in range(t.start[j], t.start[j + 1]):
                         axpy(width, <scalar>-value[p], &x[j, 0], &x[t.index[p], 0])
+
+
+def divide(scalar[:, ::1] x, const scalar[::1] diagonal):
+    """The first rows of x, each by its number. NumPy is slow over such short rows."""
+    cdef Py_ssize_t c, j
+    with nogil:
+        for j in range(diagonal.shape[0] if x.shape[1] == 1 else 0):
+            (&x[0, 0])[j] = (&x[0, 0])[j] / diagonal[j]
+        for j in range(diagonal.shape[0] if x.shape[1] > 1 else 0):
+            for c in range(x.shape[1]):
+                x[j, c] = x[j, c] / diagonal[j]
 
 
 def solve_four(const double[::1, :] lu, double[:, ::1] x, bint transposed):

@@ -1,7 +1,8 @@
-"""Tasks that are spread over threads."""
+"""Random numbers, and tasks that are spread over threads."""
 
 import threading
 
+import numpy as np
 import pytest
 
 from sparse_rrge._core.context import Context
@@ -28,3 +29,13 @@ def test_an_error_in_any_thread_reaches_the_caller_and_leaves_no_thread(in_calle
     with pytest.raises(KeyError, match="the cause"):
         Context(workers=2).map(task, range(2))
     assert threading.active_count() == before
+
+
+def test_a_seed_fixes_the_random_numbers_and_no_draw_repeats_another():
+    def draws(seed):
+        context = Context(seed=seed)
+        return np.concatenate([context.uniform(50, 4, 1.0).ravel() for _ in range(3)])
+
+    assert np.array_equal(draws(7), draws(7))
+    every = np.concatenate([draws(0), draws(1), draws(2**70 + 5), draws(np.random.default_rng(0))])
+    assert len(np.unique(every)) == len(every)

@@ -14,7 +14,7 @@ from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
 from sparse_rrge._core.tuning import SETUP_WORK
-from sparse_rrge._kernels.draw import uniform
+from sparse_rrge._kernels.structure import filled
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -41,8 +41,7 @@ def margin(probes: int, events: int, dtype: np.dtype, context: Context) -> float
 
 
 def draw_probes(rows: int, columns: int, basis: Basis) -> np.ndarray:
-    values = np.empty((rows, columns))
-    uniform(int(basis.context.rng.random() * 2**53), math.sqrt(3), values.ravel())
+    values = basis.context.uniform(rows, columns, math.sqrt(3))
     return values.astype(basis.matrix.dtype, copy=False)
 
 
@@ -158,7 +157,7 @@ class SchurNorm(Norm):
 def _filled(basis: Basis) -> np.ndarray:
     """The columns outside A11 that have entries."""
     if isinstance(basis.matrix, SparseMatrix):
-        return basis.other_cols[basis.matrix.largest[0].take(basis.other_cols) > 0]
+        return filled(basis.matrix.by_columns.indptr, basis.other_cols)
     return basis.other_cols
 
 

@@ -89,7 +89,7 @@ def _singular_values(
     """A low rank spares LAPACK most rows, if those are shown to hold next to nothing."""
     A = matrix.array if isinstance(matrix, DenseMatrix) else matrix.by_columns.to_dense()
     if 1.5 * width < min(A.shape):
-        Q = orthonormal(matmul(A, context.rng.random((A.shape[1], width)) - 0.5))
+        Q = orthonormal(matmul(A, context.uniform(A.shape[1], width, 0.5)))
         B = matmul(Q.conj().T, A)
         values = scipy.linalg.svdvals(B.T, False, False)
         if norm(matmul(Q, B) - A) < LEFT_OUT * tolerance.at(values[0]) > values[-1]:

@@ -95,6 +95,4 @@ def where(mask: np.ndarray) -> np.ndarray:
 
 
 def complement(chosen: np.ndarray, count: int) -> np.ndarray:
-    mask = np.ones(count, bool)
-    mask[chosen] = False
-    return where(mask)
+    return structure.complement(np.ascontiguousarray(chosen, np.intc), count)

@@ -35,7 +35,7 @@ def complete(basis: Basis, floor: float, budget: Callable[[], float]) -> Pivots 
         work = 2 * (len(sketch) + count) * each
         if len(sketch) >= SCRATCH_VECTORS or (work > 4 * basis.cost and work > budget()):
             return None
-        more, size = _products(basis, sample, basis.context.rng.random((width, count)) - 0.5)
+        more, size = _products(basis, sample, basis.context.uniform(width, count, 0.5))
         sketch, floor = np.concatenate([sketch, more]), max(floor, NOISE * size)
         rows = sample[eliminate_dense(sketch.T.copy(order="F"), floor, FIRM).rows]
     if len(sample) < len(live) and 2 * len(rows) > len(sample):

@@ -74,7 +74,7 @@ class SpluFactors:
         first, second = (self._upper, self._lower) if transposed else (self._lower, self._upper)
         sparse = len(self._diagonal)
         triangular.substitute(first, b, not transposed, transposed)
-        b[:sparse] /= self._diagonal[:, None]
+        triangular.divide(b, self._diagonal)
         if self._tail is not None:
             self._tail.solve(b[sparse:], transposed)
         triangular.substitute(second, b, transposed, transposed)
@@ -101,7 +101,7 @@ class SpluFactors:
         x, sparse = np.zeros((len(self.rows), len(lost)), self._diagonal.dtype), len(self._diagonal)
         x[lost, np.arange(len(lost))] = 1
         triangular.substitute(self._lower, x, True, False)
-        x[:sparse] /= self._diagonal[:, None]
+        triangular.divide(x, self._diagonal)
         x[sparse:] = 0
         triangular.substitute(self._upper, x, False, False)
         part = np.asfortranarray(x[lost] / np.abs(x).max(axis=0))
@@ -131,10 +131,12 @@ def _factorize(
             f"the basis has a nucleus of {nucleus.nnz} entries; splu takes at most {MOST_ENTRIES}"
         )
     head = Compressed(*triangular.with_diagonal(nucleus, nucleus.data, count), nucleus.shape)
+    matrix = head.to_scipy()
+    matrix.has_canonical_format = True  # no entry is repeated, and SuperLU needs no order
     order, share = ("MMD_AT_PLUS_A", DIAGONAL_SHARE) if symmetric else ("NATURAL", 0.0)
     panel = None if symmetric else NARROW_PANEL
     try:
-        lu = splu(head.to_scipy(), order, share, 1, panel, {"SymmetricMode": True, "Equil": False})
+        lu = splu(matrix, order, share, 1, panel, {"SymmetricMode": True, "Equil": False})
     except (MemoryError, RuntimeError, SystemError) as error:
         # SuperLU's count of the bytes that it lacked can overflow into a SystemError.
         if isinstance(error, RuntimeError) and "alloc" not in str(error).lower():

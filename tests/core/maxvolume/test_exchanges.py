@@ -134,10 +134,13 @@ def test_a_pivot_that_keeps_the_coefficients_sparse_is_favoured(dtype):
     Y = np.zeros((30, 201), dtype)
     Y[0], Y[:, -1] = 2, np.r_[10, 9, np.ones(28)]
     A = np.hstack([np.eye(30), Y])
-    basis = factorize(sparse_matrix(A), Pivots(names(30), names(30), 30), Context())
-    basis, _ = maximize_volume(basis, Goal({Block.COLUMNS: 2.0}))
-    assert np.count_nonzero(coefficients(A, basis)) == 200 + 30
-    assert largest(coefficients(A, basis)) <= 2
+    counts = []
+    for seed in range(20):  # probes judge the rows, and may err
+        basis = factorize(sparse_matrix(A), Pivots(names(30), names(30), 30), Context(seed=seed))
+        basis, _ = maximize_volume(basis, Goal({Block.COLUMNS: 2.0}))
+        counts.append(np.count_nonzero(coefficients(A, basis)))
+        assert largest(coefficients(A, basis)) <= 2
+    assert counts.count(200 + 30) >= 16
 
 
 def test_the_guess_stays_sparse_if_nothing_is_bounded(dtype):

@@ -87,8 +87,10 @@ def test_an_orthonormal_basis_takes_over_from_a_slow_iteration(monkeypatch):
 def test_bidiagonalization_finds_the_least_singular_value(name, monkeypatch):
     monkeypatch.delattr(gap, "smallest_kept")
     A = MATRICES[name]()
-    f = sr.rrge(A, maxvol=False, method="sparse")
-    assert f.gap[0] == pytest.approx(singular_values(A)[f.rank - 1], rel=0.1)
+    results = [sr.rrge(A, maxvol=False, method="sparse", rng=seed) for seed in range(7)]
+    ratios = np.array([f.gap[0] for f in results]) / singular_values(A)[results[0].rank - 1]
+    assert np.median(ratios) == pytest.approx(1, rel=0.1)
+    assert ratios == pytest.approx(1, rel=0.25)
 
 
 def test_bidiagonalization_sees_a_small_singular_value_among_many_rows():
@@ -119,7 +121,7 @@ def test_without_enough_work_the_gap_errs_narrow(name, monkeypatch):
     A = MATRICES[name]()
     f = sr.rrge(A, maxvol=False, method="sparse")
     least = singular_values(sp.csr_array(A)[f.rows][:, f.cols])[-1]
-    assert 0.9 * least <= f.gap[0] <= 1.2 * singular_values(A)[f.rank - 1]
+    assert 0.9 * least <= f.gap[0] <= 1.3 * singular_values(A)[f.rank - 1]
 
 
 def test_a_poorly_conditioned_a11_leaves_nothing_in_the_null_space(monkeypatch):

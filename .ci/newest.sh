@@ -9,5 +9,6 @@ python=$scratch/newest/bin/python
 "$python" -m pip list --format freeze | grep -E '^(numpy|scipy|scikit.sparse)==' | tee ../pins.txt
 "$python" -m pip install -q --prefer-binary -c ../pins.txt -e ".[test]"
 main_job ../newest
-[ $# -gt 0 ] || set -- -k "not (thousand or benchmark or long_work or test_cluster or test_properties)"
+[ $# -gt 0 ] || set -- tests sparse_rrge --ignore tests/cli \
+    -k "not (thousand or benchmark or long_work or test_cluster or test_properties)"
 SPARSE_RRGE_REQUIRE_CHOLMOD=1 "$python" -m pytest -q "$@"

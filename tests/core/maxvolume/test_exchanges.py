@@ -105,7 +105,7 @@ def test_many_full_columns_are_those_of_a_dense_solve(flip, dtype):
 @pytest.mark.parametrize("count", [1, 5])
 def test_full_blocks_without_a_diagonal_get_stable_factors(count, dtype):
     M = dense(low_rank(210, 210, 210, density=1, dtype=dtype)) * (1 - np.eye(210))
-    A, every = sp.block_diag([M] * count, format="csc"), names(210 * count)
+    A, every = sp.block_diag([sp.csc_array(M)] * count, format="csc"), names(210 * count)
     basis = factorize_any(sparse_matrix(A), every, every, Context())
     x = basis.spread(basis.cols, basis.ftran(np.ones((basis.size, 1), dtype)))
     assert (basis.context.factorizations, A @ x) == (1, pytest.approx(1))

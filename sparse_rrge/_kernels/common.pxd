@@ -9,6 +9,7 @@ cdef extern from "vectors.h" nogil:
     int highest_bit(unsigned long long) noexcept
     void long_axpy(Py_ssize_t n, double a, const double* x, double* y) noexcept
     void measure_numbers(Py_ssize_t n, const double* x, double* found) noexcept
+    float largest_float(Py_ssize_t n, const float* x) noexcept
     void woven_products(Py_ssize_t n, const int* index, const double* value, const double* x,
                         Py_ssize_t width, double* sums) noexcept
     void split_products(Py_ssize_t n, const int* rows, const int* start, const int* index,

@@ -14,6 +14,8 @@ from .common cimport Lines, check_signals, view
 
 # A column is read again once its list of elements has grown by one in so many.
 cdef int PATIENCE = 4
+# Once an element holds this share of the columns that are left, their order hardly matters.
+cdef double DENSE = 0.7
 
 
 cdef struct Graph:
@@ -43,6 +45,13 @@ cdef inline void emit(Graph* g, int j) noexcept nogil:
         g.order[g.done], j = j, g.follower[j]
         g.done += 1
     g.members[j] = 0
+
+
+cdef void emit_all(Graph* g, int least) noexcept nogil:
+    while g.done < g.n:
+        while g.by_degree.first[least] == NONE:
+            least += 1
+        emit(g, g.by_degree.first[least])
 
 
 cdef int merge_elements(Graph* g, int pivot) except -1 nogil:
@@ -215,6 +224,12 @@ def minimum_degree(by_rows, int n, double budget):
                 least = min(least, finish_element(&g, pivot))
                 size = g.size[m + pivot] + (g.done - before) / 2.0
                 budget -= (g.done - before) * size * size
+                size = g.size[m + pivot]
+                if size > DENSE * (n - g.done):
+                    size = n - g.done
+                    emit_all(&g, least)
+                if size * size * size / 3 > budget:  # that clique is still to be eliminated
+                    budget = -1
                 check_signals(work, &due)
     finally:
         for pivot in range(n):

@@ -12,6 +12,7 @@ cdef struct Block:
     int* pattern   # the nonzero rows, once listed
     int count
     long long work
+    long long limit  # of the work, at which a solve gives up
 
 
 # Elementary matrices, each the identity but for one line. A line starts with its pivot.

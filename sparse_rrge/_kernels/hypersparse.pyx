@@ -6,6 +6,8 @@ Gilbert and Peierls, it stops where entries cancel, as they do all the time in n
 
 import numpy as np
 
+from libc.limits cimport LLONG_MAX
+
 from .blas cimport trsv
 from .common cimport address, check_signals, highest_bit, lowest_bit, view
 
@@ -21,7 +23,7 @@ cdef Block new_block(list keep, Py_ssize_t size, dtype) except *:
     bits, summary = np.zeros(summaries * 64, np.uint64), np.zeros(summaries, np.uint64)
     keep += [x, pattern, bits, summary]
     return Block(address(x), <word*>address(bits), <word*>address(summary), summaries,
-                 <int*>address(pattern), 0, 0)
+                 <int*>address(pattern), 0, 0, LLONG_MAX)
 
 
 cdef inline int next_up(const Block* b, int i) noexcept nogil:
@@ -112,11 +114,13 @@ cdef void solve_transposed_etas(const Etas* etas, Block* b, scalar* x) noexcept 
 
 cdef void solve_dense(const Factors* f, int side, Block* b, scalar* x) noexcept nogil:
     cdef int i, size = f.size - f.sparse_size
+    b.work += <long long>size * size // DENSE_DISCOUNT
+    if b.work > b.limit:
+        return
     for i in range(f.sparse_size, f.size):
         mark(b, i)
     for i in range(2):
         trsv(i == side, side, size, <scalar*>f.dense, x + f.sparse_size)
-    b.work += <long long>size * size // DENSE_DISCOUNT
 
 
 cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
@@ -126,17 +130,17 @@ cdef void solve(Factors* f, int side, Block* b, scalar* x) noexcept nogil:
     cdef Py_ssize_t e, j, p
     solve_transposed_etas(&f.etas[1 - side], b, x)
     j = next_up(b, 0)
-    while 0 <= j < f.sparse_size:
+    while 0 <= j < f.sparse_size and b.work <= b.limit:
         subtract(b, x, x[j], t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
         x[j] = x[j] / (<scalar*>f.diagonal)[j]
         j = next_up(b, j + 1)
     if 0 <= j < f.size:
         solve_dense(f, side, b, x)
     t, j = &f.second[side], next_down(b, f.size - 1)
-    while j >= 0:
+    while j >= 0 and b.work <= b.limit:
         subtract(b, x, x[j], t.index, <const scalar*>t.value, t.start[j], t.start[j + 1])
         j = next_down(b, j - 1)
-    for e in range(etas.count):
+    for e in range(etas.count if b.work <= b.limit else 0):
         p = etas.start[e]
         j = etas.index[p]
         if x[j] != 0:

@@ -142,7 +142,7 @@ CLONED static void lanes_dense(Lanes *b, int first, const double *a, int size, i
     for (i = first; i < first + size; i++)
         mark_row(b, i);
     EITHER(b, dense, a, size, transposed, b->x + first);
-    b->work += (long long)size * size / 4;
+    b->work += (long long)size * size / 2;
 }
 
 INLINE void extend(int z, const Lanes *b, const Sparse *a, const int *name, double least, Lanes *out)

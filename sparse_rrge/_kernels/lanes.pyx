@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from cython cimport floating
+
 from .common cimport Lines, address, check_signals, view
 from .hypersparse cimport Etas, Factors
 from .lines cimport OUT, Kind, State, UpdatedBasis, negligible
@@ -141,8 +143,8 @@ def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space):
 
 
 def columns(UpdatedBasis basis, int side, const int[::1] lines, const int[::1] place,
-            double[::1, :] out):
-    """These columns of inv(A11) A12, with the row of slot k at place[k], into zeros.
+            floating[::1, :] out):
+    """These columns of inv(A11) A12, with the row of slot k at place[k] if any, into zeros.
 
     A complex `out` comes as a real view, with two rows for each.
     """
@@ -158,7 +160,7 @@ def columns(UpdatedBasis basis, int side, const int[::1] lines, const int[::1] p
             load(&basis.state, kind, &lines[done], count, space)
             solve(&basis.state.factors, side, b)
             for k in range(place.shape[0]):
-                if b.bits[k >> 6] >> (k & 63) & 1:
+                if b.bits[k >> 6] >> (k & 63) & 1 and place[k] >= 0:
                     x = <double*>(b.x + k)
                     for c in range(count):
                         out[place[k] << b.imaginary, done + c] = x[c]

@@ -27,7 +27,7 @@ cdef struct State:
 
 cdef class UpdatedBasis:
     cdef State state
-    cdef list keep
+    cdef list keep, _etas
     cdef readonly object dtype, shape, names, slots
 
 

@@ -12,9 +12,13 @@ class UpdatedBasis:
         rows: ndarray,
         cols: ndarray,
         factors: Any,
+        etas: tuple[Any, ...],
         updates: int,
         entries: int,
     ) -> None: ...
+    def etas(self, side: int) -> tuple[ndarray, ndarray, ndarray]: ...
+    @property
+    def size(self) -> int: ...
     @property
     def eta_entries(self) -> int: ...
 
@@ -22,7 +26,7 @@ class Workspace:
     def __init__(self, basis: UpdatedBasis, kind: dict[str, int]) -> None: ...
 
 def scan(
-    basis: UpdatedBasis, kind: dict[str, int], lines: ndarray, space: Workspace
+    basis: UpdatedBasis, kind: dict[str, int], lines: ndarray, space: Workspace, most: int
 ) -> tuple[ndarray, int]: ...
 def solve_sparse(
     basis: UpdatedBasis,
@@ -32,4 +36,4 @@ def solve_sparse(
     value: ndarray,
     index: ndarray,
     start: ndarray,
-) -> int: ...
+) -> tuple[int, int]: ...

@@ -9,32 +9,52 @@ from .hypersparse cimport Etas, clear, list_pattern, mark, new_block, solve
 
 
 cdef class UpdatedBasis:
-    """The factors of A11, with room for `updates` pivots whose etas hold `entries` in all."""
+    """The factors of A11 and their `etas`, if any, as CSC matrices.
 
-    def __init__(self, by_columns, by_rows, rows, cols, factors, int updates, int entries):
+    It has room for `updates` more pivots, whose etas hold `entries` in all.
+    """
+
+    def __init__(self, by_columns, by_rows, rows, cols, factors, etas, int updates, int entries):
         cdef State* s = &self.state
         cdef int side, size = len(rows)
         self.dtype, self.shape = by_columns.data.dtype, by_columns.shape
         self.keep, self.names, self.slots = [by_columns, by_rows, factors], [], []
+        self._etas = []
         s.slots, s.most_slots = size, size + updates
-        s.most_etas, s.most_entries = updates, entries
-        s.factors.size, s.factors.sparse_size = size, size - len(factors.dense)
+        s.most_etas = updates + max([0] + [len(old.indptr) - 1 for old in etas])
+        s.most_entries = min(2147483647, entries + max([0] + [len(old.data) for old in etas]))
+        s.factors.size = len(factors.row_order)
+        s.factors.sparse_size = s.factors.size - len(factors.dense)
         s.factors.diagonal, s.factors.dense = address(factors.diagonal), address(factors.dense)
         for side, (matrix, chosen) in enumerate(((by_columns, rows), (by_rows, cols))):
             slot = np.full(self.shape[side], OUT, np.intc)
             name = np.full(s.most_slots, OUT, np.intc)
             slot[chosen], name[:size] = np.arange(size), chosen
-            start, index = np.zeros(updates + 1, np.intc), np.empty(entries, np.intc)
-            value = np.empty(entries, self.dtype)
-            self.keep += [start, index, value]
+            start, index = np.zeros(s.most_etas + 1, np.intc), np.empty(s.most_entries, np.intc)
+            value = np.empty(s.most_entries, self.dtype)
+            for new, old in zip((value, index, start), etas[side] if etas else ()):
+                new[:len(old)] = old
+            self._etas.append((value, index, start))
             self.slots.append(slot)
             self.names.append(name)
             s.matrix[side] = view(matrix)
             s.slot[side], s.name[side] = <int*>address(slot), <int*>address(name)
             s.factors.first[side] = view(factors.first[side])
             s.factors.second[side] = view(factors.second[side])
-            s.factors.etas[side] = Etas(0, <int*>address(start), <int*>address(index),
-                                        address(value))
+            s.factors.etas[side] = Etas(len(etas[side].indptr) - 1 if etas else 0,
+                                        <int*>address(start), <int*>address(index), address(value))
+
+    def etas(self, int side):
+        """Copies of their (data, indices, indptr)."""
+        value, index, start = self._etas[side]
+        start = start[:self.state.factors.etas[side].count + 1].copy()
+        end = start[len(start) - 1]
+        return value[:end].copy(), index[:end].copy(), start
+
+    @property
+    def size(self):
+        """The slots in use, with those that a removed line has left empty."""
+        return self.state.slots
 
     @property
     def eta_entries(self):
@@ -71,7 +91,7 @@ cdef void compute(State* s, Kind kind, int line, Block* inner, Block* outer,
                 mark(outer, i)
                 (<scalar*>outer.x)[i] = -(<const scalar*>a.value)[p]
     solve(&s.factors, kind.side, inner, x)
-    if kind.outer:
+    if kind.outer and inner.work <= inner.limit:
         extend(s, kind, inner, outer, x)
 
 
@@ -85,9 +105,12 @@ cdef void extend(State* s, Kind kind, Block* inner, Block* outer, scalar* x) noe
     cdef Py_ssize_t c, i, j, p
     for c in range(inner.count):
         j, entry = s.name[1 - kind.side][inner.pattern[c]], x[inner.pattern[c]]
+        if j != OUT and not magnitude(entry) <= negligible(kind):
+            inner.work += a.start[j + 1] - a.start[j]
+    for c in range(inner.count if inner.work <= inner.limit else 0):
+        j, entry = s.name[1 - kind.side][inner.pattern[c]], x[inner.pattern[c]]
         if j == OUT or magnitude(entry) <= negligible(kind):
             continue
-        inner.work += a.start[j + 1] - a.start[j]
         for p in range(a.start[j], a.start[j + 1]):
             mark(outer, a.index[p])
             z[a.index[p]] = z[a.index[p]] + value[p] * entry
@@ -110,12 +133,15 @@ cdef double measure(const Block* part, const int* name, const scalar* x) noexcep
 
 
 cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] largest, Block* inner,
-                    Block* outer, scalar* x) except -1 nogil:
+                    Block* outer, long long most, scalar* x) except -1 nogil:
     cdef Py_ssize_t k
     cdef long long due = 0
     for k in range(lines.shape[0]):
+        inner.limit = inner.work + most
         compute(s, kind, lines[k], inner, outer, x)
-        if kind.outer:
+        if inner.work > inner.limit:
+            largest[k], inner.work = -1, inner.limit
+        elif kind.outer:
             largest[k] = measure(outer, NULL, <scalar*>outer.x)
         else:
             largest[k] = measure(inner, s.name[1 - kind.side], x)
@@ -125,8 +151,11 @@ cdef int scan_typed(State* s, Kind kind, const int[::1] lines, double[::1] large
     return 0
 
 
-def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space):
-    """The largest entry in each of `lines`, and how many entries it took to find them."""
+def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space, long long most):
+    """The largest entry in each of `lines`, and how many entries it took to find them.
+
+    A line that would take more than `most` gets -1.
+    """
     result = np.zeros(lines.shape[0])
     cdef double[::1] largest = result
     cdef bint real = basis.dtype.kind == "f"
@@ -134,9 +163,10 @@ def scan(UpdatedBasis basis, Kind kind, const int[::1] lines, Workspace space):
     inner.work = space.outer.work = 0
     with nogil:
         if real:
-            scan_typed(&basis.state, kind, lines, largest, inner, &space.outer, <double*>inner.x)
+            scan_typed(&basis.state, kind, lines, largest, inner, &space.outer, most,
+                       <double*>inner.x)
         else:
-            scan_typed(&basis.state, kind, lines, largest, inner, &space.outer,
+            scan_typed(&basis.state, kind, lines, largest, inner, &space.outer, most,
                        <double complex*>inner.x)
     return result, inner.work + space.outer.work
 
@@ -145,7 +175,7 @@ def solve_sparse(UpdatedBasis basis, int side, right_sides, int first, scalar[::
                  int[::1] index, int[::1] start):
     """Solve for the CSC columns of `right_sides` from `first` on, while the CSC output has room.
 
-    Both sides of the system are numbered by slot. Returns the number of columns solved.
+    Both sides are numbered by slot. Returns the number of columns solved, and the work.
     """
     cdef Lines b = view(right_sides)
     cdef list keep = []
@@ -166,4 +196,4 @@ def solve_sparse(UpdatedBasis basis, int side, right_sides, int first, scalar[::
             j += 1
             start[j - first] = used
             check_signals(block.work, &due)
-    return j - first
+    return j - first, block.work

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from cython cimport floating
 from libc.math cimport INFINITY
 
-from .common cimport Lines, magnitude, measure_numbers, scalar, view
+from .common cimport Lines, largest_float, magnitude, measure_numbers, scalar, view
 
 
 def line_sizes(const int[::1] start, const scalar[::1] value, double[::1] largest):
@@ -33,7 +34,7 @@ def top_and_squares(const double[::1] x):
     return found[0], found[1]
 
 
-def column_maxima(const double[::1, :] a):
+def column_maxima(const floating[::1, :] a):
     """The largest size in each column; infinite if it holds a NaN."""
     result = np.empty(a.shape[1])
     cdef double[::1] largest = result
@@ -41,7 +42,10 @@ def column_maxima(const double[::1, :] a):
     cdef Py_ssize_t j
     with nogil:
         for j in range(a.shape[1]):
-            measure_numbers(a.shape[0], &a[0, j], found)
+            if floating is double:
+                measure_numbers(a.shape[0], &a[0, j], found)
+            else:
+                found[0] = found[1] = largest_float(a.shape[0], &a[0, j])
             largest[j] = found[0] if found[1] == found[1] else INFINITY
     return result
 

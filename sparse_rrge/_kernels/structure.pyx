@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.string cimport memcmp, memcpy
 
-from .common cimport Lines, address, scalar, view
+from .common cimport Lines, address, magnitude, scalar, view
 
 
 def is_clean(const scalar[::1] value, const int[::1] index, const int[::1] start, int size):
@@ -129,13 +129,17 @@ def nonzeros(const scalar[:, :] array):
     return data, indices, indptr[:array.shape[1] + 1]
 
 
-def distinct_lines(matrix):
-    """A mask of the lines that repeat no earlier one. Indices must be sorted."""
+def distinct_lines(matrix, const scalar[::1] data):
+    """A mask of the lines that repeat no earlier one. Indices must be sorted.
+
+    Of those with a single entry at the same index, only the largest counts.
+    """
     cdef Lines a = view(matrix)
     cdef size_t itemsize = matrix.data.itemsize
     cdef const char* value = <const char*>a.value
     cdef unsigned long long key, bits, buckets = 2 * <unsigned long long>a.count + 1
     cdef Py_ssize_t j, p, length, other
+    cdef bint alike
     mask = np.ones(a.count, np.bool_)
     cdef unsigned char[::1] distinct = mask.view(np.uint8)
     cdef int[::1] table = np.full(buckets, -1, np.intc)
@@ -144,13 +148,16 @@ def distinct_lines(matrix):
             key, length = 0, a.start[j + 1] - a.start[j]
             for p in range(a.start[j], a.start[j + 1]):
                 memcpy(&bits, value + p * itemsize, 8)
+                bits = bits if length > 1 else 0
                 key = (key + a.index[p] + (bits >> 32)) * 0x9E3779B97F4A7C15ULL + 1
             key = (key >> 16) % buckets
             other, p = table[key], a.start[j]
-            if (other >= 0 and a.start[other + 1] - a.start[other] == length
-                    and memcmp(a.index + p, a.index + a.start[other], length * sizeof(int)) == 0
-                    and memcmp(value + p * itemsize, value + a.start[other] * itemsize,
-                               length * itemsize) == 0):
+            alike = other >= 0 and a.start[other + 1] - a.start[other] == length and memcmp(
+                a.index + p, a.index + a.start[other], length * sizeof(int)) == 0
+            if alike and length == 1 and magnitude(data[p]) > magnitude(data[a.start[other]]):
+                distinct[other], table[key] = False, j
+            elif alike and (length == 1 or memcmp(
+                    value + p * itemsize, value + a.start[other] * itemsize, length * itemsize) == 0):
                 distinct[j] = False
             else:
                 table[key] = j  # A collision only lets a repeat through, which elimination cancels.

@@ -201,3 +201,22 @@ def solve_four(const double[::1, :] lu, double[:, ::1] x, bint transposed):
     """The same with LAPACK's L U, for LANES real vectors. BLAS is several times slower on so few."""
     with nogil:
         solve_rows(&lu[0, 0], lu.shape[0], transposed, &x[0, 0])
+
+
+def solve_etas(etas, scalar[:, ::1] x, bint transposed):
+    """The same with a product of elementary matrices, each a line that starts with its pivot."""
+    cdef Lines a = view(etas)
+    cdef const scalar* value = <const scalar*>a.value
+    cdef Py_ssize_t c, e, k, p, width = x.shape[1]
+    cdef scalar* own
+    with nogil:
+        for k in range(a.count):
+            e = a.count - 1 - k if transposed else k
+            own = &x[a.index[a.start[e]], 0]
+            for p in range(a.start[e] + 1, a.start[e + 1] if transposed else 0):
+                axpy(width, <scalar>-value[p], &x[a.index[p], 0], own)
+            for c in range(width):
+                own[c] = own[c] / value[a.start[e]]
+            if not transposed and any_nonzero(width, own):
+                for p in range(a.start[e] + 1, a.start[e + 1]):
+                    axpy(width, <scalar>-value[p], own, &x[a.index[p], 0])

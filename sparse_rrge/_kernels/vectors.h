@@ -7,6 +7,7 @@
 #ifndef SPARSE_RRGE_VECTORS
 #define SPARSE_RRGE_VECTORS
 #include <math.h>
+#include <string.h>
 
 #if defined(__GNUC__) && !defined(SPARSE_RRGE_PLAIN)
 #define VECTOR_TYPES
@@ -73,6 +74,20 @@ CLONED static void measure_numbers(Py_ssize_t n, const double *x, double *found)
     }
     found[0] = largest;
     found[1] = squares;
+}
+
+/* The largest size, or a NaN. Without their signs, floats are in the order of their bits. */
+CLONED static float largest_float(Py_ssize_t n, const float *x)
+{
+    int bits, top = 0;
+    float largest;
+    for (Py_ssize_t i = 0; i < n; i++) {
+        memcpy(&bits, x + i, sizeof bits);
+        bits &= 0x7fffffff;
+        top = bits > top ? bits : top;
+    }
+    memcpy(&largest, &top, sizeof top);
+    return largest;
 }
 
 /* The products of four lines, whose n entries take turns, with four of `width` vectors */

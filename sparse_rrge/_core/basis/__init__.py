@@ -2,6 +2,7 @@
 
 from sparse_rrge._core.basis.backends import cholmod
 from sparse_rrge._core.basis.backends.splu import SpluFactors
+from sparse_rrge._core.basis.backends.updated import UpdatedFactors
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.basis.factorization import (
     dense_basis,
@@ -26,6 +27,7 @@ from sparse_rrge._core.basis.probes import (
     margin,
 )
 from sparse_rrge._core.basis.quality import HARMLESS_RESIDUAL, is_stable, sound
+from sparse_rrge._core.basis.updates import renewed, with_updates
 
 __all__ = [
     "HARMLESS_RESIDUAL",
@@ -38,6 +40,7 @@ __all__ = [
     "Operator",
     "SchurNorm",
     "SpluFactors",
+    "UpdatedFactors",
     "cholmod",
     "column_norms",
     "dense_basis",
@@ -51,6 +54,8 @@ __all__ = [
     "margin",
     "pivots_within",
     "refactorize",
+    "renewed",
     "restore",
     "sound",
+    "with_updates",
 ]

@@ -6,9 +6,10 @@ import numpy as np
 
 from sparse_rrge._core.basis.backends import Factors
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.matrix import Matrix, complement, spread
+from sparse_rrge._core.matrix import Matrix, SparseMatrix, complement, spread
 from sparse_rrge._core.tuning import ENTRY_WORK, SETUP_WORK
 from sparse_rrge._kernels.products import scatter
+from sparse_rrge._kernels.structure import filled
 
 
 class Block(Enum):
@@ -67,6 +68,12 @@ class Basis:
         """The rows or columns of A that the columns of a block stand for."""
         return self.rows if block.value[0] else self.other_cols
 
+    def filled_cols(self) -> np.ndarray:
+        """The columns outside A11 that have entries. Many matrices have only empty ones there."""
+        if isinstance(self.matrix, SparseMatrix):
+            return filled(self.matrix.by_columns.indptr, self.other_cols)
+        return self.other_cols
+
     def shape(self, block: Block) -> tuple[int, int]:
         return len(self.other_rows if block.value[1] else self.cols), len(self.lines(block))
 
@@ -93,11 +100,12 @@ class Basis:
         scatter(self.cols, self.ftran(self.matrix.multiply_part(self.rows, cols, w)), -1, x)
         return x
 
-    def null_basis(self) -> np.ndarray:
-        """[−Y; I] itself, dense."""
-        positions = np.arange(len(self.other_cols))
+    def null_basis(self, cols: np.ndarray | None = None) -> np.ndarray:
+        """[−Y; I] itself, dense, or its vectors for only some `cols` outside A11."""
+        cols = self.other_cols if cols is None else cols
+        positions = np.searchsorted(self.other_cols, cols)
         x = self.spread(self.cols, -self.columns(Block.COLUMNS, positions))
-        x[self.other_cols, positions] = 1
+        x[cols, np.arange(len(cols))] = 1
         return x
 
     def schur(self, x: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:

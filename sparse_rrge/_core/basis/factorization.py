@@ -5,6 +5,7 @@ import numpy as np
 from sparse_rrge._core.basis.backends.cholmod import CholmodFactors, library
 from sparse_rrge._core.basis.backends.lapack import DenseFactors
 from sparse_rrge._core.basis.backends.splu import SpluFactors
+from sparse_rrge._core.basis.backends.updated import UpdatedFactors
 from sparse_rrge._core.basis.basis import Basis
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import (
@@ -90,6 +91,11 @@ def restore(
 def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
     """The basis after exchanges. If it proves singular, a smaller one within it."""
     matrix, context = basis.matrix, basis.context
+    if isinstance(basis.factors, UpdatedFactors):
+        fresh = basis.factors.fresh
+        old = (fresh.cols, fresh.rows) if basis.transposed else (fresh.rows, fresh.cols)
+        basis = Basis(matrix, *old, fresh, context)
+        basis.transposed = old[0] is fresh.cols
     if basis.factors.name == "cholmod" and isinstance(matrix, SparseMatrix) and len(rows):
         row_set, column_set = np.sort(rows), np.sort(cols)
         # If A is semidefinite, mirroring an exchange of columns in the rows gains as much again.

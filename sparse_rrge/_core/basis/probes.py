@@ -12,9 +12,8 @@ import numpy as np
 
 from sparse_rrge._core.basis.basis import Basis, Block
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.matrix import SparseMatrix, largest_entry, norm
+from sparse_rrge._core.matrix import largest_entry, norm
 from sparse_rrge._core.tuning import SETUP_WORK
-from sparse_rrge._kernels.structure import filled
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -131,8 +130,7 @@ class SchurNorm(Norm):
 
     def __init__(self, basis: Basis) -> None:
         self.error = 0.0
-        # A line that is empty in A is empty in S, and many matrices have no others outside A11.
-        sides = [(view, _filled(view)) for view in (basis, basis.T)]
+        sides = [(view, view.filled_cols()) for view in (basis, basis.T)]
         sides.sort(key=lambda side: len(side[1]))
         errors: list[float] = []
 
@@ -152,13 +150,6 @@ class SchurNorm(Norm):
 
     def at_most(self, limit: float, steps: int = MOST_STEPS) -> bool:
         return not self.blurred(limit) and super().at_most(limit, steps)
-
-
-def _filled(basis: Basis) -> np.ndarray:
-    """The columns outside A11 that have entries."""
-    if isinstance(basis.matrix, SparseMatrix):
-        return filled(basis.matrix.by_columns.indptr, basis.other_cols)
-    return basis.other_cols
 
 
 def column_norms(basis: Basis, block: Block, probes: int) -> np.ndarray:

@@ -6,8 +6,9 @@ solves are backward stable, or so accurate that one step of refinement makes the
 
 import math
 
+from sparse_rrge._core.basis.backends.updated import UpdatedFactors
 from sparse_rrge._core.basis.basis import Basis
-from sparse_rrge._core.basis.factorization import factorize_or_mend, pivots_within
+from sparse_rrge._core.basis.factorization import factorize_or_mend, pivots_within, refactorize
 from sparse_rrge._core.basis.probes import InverseNorm
 from sparse_rrge._core.eliminate import STRICT
 from sparse_rrge._core.errors import NumericalError
@@ -28,6 +29,9 @@ def sound(basis: Basis, tol: float) -> tuple[Basis, InverseNorm]:
         finite = inverse.lower < max(OVERFLOW, 1e3 / tol)
         if finite and is_stable(basis, inverse, tol):
             return basis, inverse
+        if isinstance(basis.factors, UpdatedFactors):
+            basis = refactorize(basis, basis.rows, basis.cols)
+            continue
         if not (floors := [floor for floor in floors if floor or finite]):
             raise NumericalError("the factors of the basis are unstable, whatever the pivoting")
         pivots = pivots_within(matrix, basis.rows, basis.cols, floors.pop(0), STRICT, context)

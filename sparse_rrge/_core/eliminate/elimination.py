@@ -118,11 +118,11 @@ def _distinct_remainder(peeled: Peeled) -> tuple[Remainder, bool]:
     """
     rows, cols = peeled.remainder()
     by_rows = peeled.matrix.by_rows.submatrix(cols, rows)
-    distinct = structure.distinct_lines(by_rows)
+    distinct = structure.distinct_lines(by_rows, by_rows.data)
     if not distinct.all():
         rows, by_rows = rows[distinct], by_rows.submatrix(names(len(cols)), where(distinct))
     by_columns = by_rows.transposed()
-    distinct = structure.distinct_lines(by_columns)
+    distinct = structure.distinct_lines(by_columns, by_columns.data)
     if not distinct.all():
         cols, by_columns = cols[distinct], by_columns.submatrix(names(len(rows)), where(distinct))
         by_rows = by_columns.transposed()

@@ -13,6 +13,8 @@ from sparse_rrge._kernels import frontal, markowitz, rook
 
 # A step of the dense finish handles about this many cells in the time of one sparse entry.
 DENSE_GAIN = 40.0
+# In a given order, so many lines for each pivot are tried first.
+PREFIX = 1.3
 
 
 class Remainder(NamedTuple):
@@ -33,6 +35,11 @@ class Remainder(NamedTuple):
         """With these positions of its lines, and `by_rows` for their entries."""
         weights = self.row_weights.take(rows, axis=0), self.column_weights.take(cols, axis=0)
         return Remainder(by_rows, self.rows[rows], self.cols[cols], *weights)
+
+    def first(self, count: int) -> "Remainder":
+        """So many of its rows, as a view."""
+        rows, weights = self.rows[:count], self.row_weights[:count]
+        return self._replace(by_rows=self.by_rows.first(count), rows=rows, row_weights=weights)
 
     def copy(self) -> "Remainder":
         data, indices, indptr, shape = self.by_rows
@@ -71,15 +78,25 @@ def by_markowitz(
         return pivots, rest
     if rule.known and len(left_rows) == len(left_cols) >= LEAST_DENSE:
         return pivots.then(Pivots(rest.rows, rest.cols, 0, len(left_rows))), None
+    ordered, (m, n) = int(np.searchsorted(left_rows, ordered)), rest.by_rows.shape[::-1]
+    if ordered == m > 1.5 * PREFIX * n:  # the first rows are likely to hold all pivots
+        first = _densely(rest.first(int(PREFIX * n)).copy(), floor, rule, ordered)
+        if len(first.rows) == n:
+            return pivots.then(first), None
+    return pivots.then(_densely(rest, floor, rule, ordered)), None
+
+
+def _densely(rest: Remainder, floor: float, rule: Rule, ordered: int) -> Pivots:
     weights = rest.column_weights, rest.row_weights
-    ordered = int(np.searchsorted(left_rows, ordered))
     dense = _by_rook(rest.by_rows.to_dense(), weights, floor, rule.T, ordered).T
-    return pivots.then(dense.within(rest.rows, rest.cols)), None
+    return dense.within(rest.rows, rest.cols)
 
 
 def by_fronts(rest: Remainder, fronts: Fronts, floor: float, rule: Rule) -> Pivots:
     rest = rest.part(fronts.by_rows, fronts.rows, fronts.cols)
-    rows, cols, sides = frontal.eliminate(fronts, fronts.by_rows.data, *rest[3:], *rule[:2], floor)
+    # Partial pivoting is enough for a basis, and leaves no column waiting for a later front.
+    shares = (0.0, 0.5) if rule.known else rule[:2]
+    rows, cols, sides = frontal.eliminate(fronts, fronts.by_rows.data, *rest[3:], *shares, floor)
     # The last pivots count as dense from where their fronts hold half of them.
     left = np.arange(len(rows), 0, -1)
     dense = int(left[2 * sides >= left].max(initial=0))

@@ -5,9 +5,10 @@ It comes from reflections of the rows of B, so the product on the left is never 
 
 import numpy as np
 
-from sparse_rrge._core.matrix.compressed import Compressed
+from sparse_rrge._core.matrix.compressed import Compressed, names
 from sparse_rrge._core.matrix.fronts import Fronts
 from sparse_rrge._kernels import reflect
+from sparse_rrge._kernels.products import combine
 from sparse_rrge._kernels.triangular import substitute
 
 
@@ -25,6 +26,15 @@ class Triangle:
         self._rows = Compressed(data, indices, indptr, (n, n)).first(n)
         self._diagonal, self.signs = diagonal[:, None], signs[:, None]
 
+    @property
+    def work(self) -> int:
+        """Of a solve."""
+        return self._rows.nnz + 6 * len(self._order)
+
+    @property
+    def log_volume(self) -> float:
+        return float(np.log(np.abs(self._diagonal)).sum())
+
     def solve(self, w: np.ndarray) -> np.ndarray:
         """R⁻¹ w, in the order of the columns of B."""
         y = w / self._diagonal
@@ -39,3 +49,11 @@ class Triangle:
         substitute(self._rows, y, True, False)
         y /= self._diagonal
         return y.conj()
+
+    def adjoint(self, y: np.ndarray) -> np.ndarray:
+        """The inverse of `solve_adjoint`."""
+        y = y.conj() * self._diagonal
+        combine(self._rows, names(len(y)), y.copy(), y)
+        x = np.empty_like(y)
+        x[self._order] = y.conj()
+        return x

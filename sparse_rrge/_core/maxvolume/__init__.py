@@ -1,6 +1,5 @@
 """Algorithm 1, with its pricing and its exchanges."""
 
-from sparse_rrge._core.maxvolume.exchanger import full_columns, open_factors
 from sparse_rrge._core.maxvolume.goal import Bound, Goal
 from sparse_rrge._core.maxvolume.maxvolume import (
     ROUNDING,
@@ -10,6 +9,7 @@ from sparse_rrge._core.maxvolume.maxvolume import (
     maximize_volume,
     price,
 )
+from sparse_rrge._core.maxvolume.opened import full_columns, open_factors
 
 __all__ = [
     "ROUNDING",

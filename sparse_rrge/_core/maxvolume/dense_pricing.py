@@ -37,10 +37,14 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
     most = 1 if block is not Block.SCHUR and largest > WILD * limit else goal.most
     if block is Block.COLUMNS:
         rows = basis.rows
-        cols, pivots = exchange_columns(basis, names(width), entries, limit, most)
+        cols, pivots = exchange_columns(
+            basis.cols, basis.other_cols, entries, limit, min(most, enough(basis))
+        )
     elif block is Block.ROWS:
         cols = basis.cols
-        rows, pivots = exchange_columns(basis.T, names(height), entries.T, limit, most)
+        rows, pivots = exchange_columns(
+            basis.rows, basis.other_rows, entries.T, limit, min(most, enough(basis))
+        )
     else:
         rows, cols, pivots = _pivot_whole_tableau(basis, block, entries, goal._replace(most=most))
     basis.context.count_pivots(pivots)

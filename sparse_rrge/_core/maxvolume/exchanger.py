@@ -5,8 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparse_rrge._core.basis import NORM_PROBES, Basis, Block, column_norms, refactorize
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.basis import (
+    NORM_PROBES,
+    Basis,
+    Block,
+    UpdatedFactors,
+    column_norms,
+    refactorize,
+    with_updates,
+)
+from sparse_rrge._core.matrix import Compressed
+from sparse_rrge._core.maxvolume.opened import open_factors
 from sparse_rrge._core.tuning import BATCH, CELL_WORK, ERROR_GROWTH, SETUP_WORK
 from sparse_rrge._kernels import exchange, lanes, lines, majorant
 from sparse_rrge._kernels.lanes import WIDTH
@@ -29,38 +38,6 @@ class Plan(NamedTuple):
     work: float  # for one line
 
 
-def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
-    """The basis as the kernels hold it, on the side of its factors, with room for `updates`."""
-    base = basis.T if basis.transposed else basis
-    matrix, triangles = base.matrix, base.factors.triangles
-    assert isinstance(matrix, SparseMatrix)
-    rows, cols = base.rows[triangles.row_order], base.cols[triangles.column_order]
-    slots = basis.size + updates
-    entries = min(2 * slots + min(BATCH * slots, 2**22) + 2 * basis.factors.entries, 2**31 - 1)
-    return lines.UpdatedBasis(
-        matrix.by_columns, matrix.by_rows, rows, cols, triangles, updates, entries if updates else 0
-    )
-
-
-def full_columns(basis: Basis, positions: np.ndarray) -> np.ndarray:
-    """Many columns of A11⁻¹ A12, in a Fortran-ordered array."""
-    if not isinstance(basis.matrix, SparseMatrix):
-        return np.asfortranarray(basis.columns(Block.COLUMNS, positions))
-    state, side, cols = open_factors(basis, 0), int(basis.transposed), basis.other_cols[positions]
-    place = np.empty(basis.matrix.shape[1], np.intc)
-    place[basis.cols] = np.arange(basis.size)
-    place, Yt = place[state.names[1 - side]], np.zeros((len(cols), basis.size), basis.matrix.dtype)
-    step = WIDTH * math.ceil(len(cols) / WIDTH / 8)
-
-    def solve(start: int) -> None:
-        part = slice(start, start + step)
-        lanes.columns(state, side, cols[part], place, Yt[part].view(float).T)
-
-    basis.context.map(solve, range(0, len(cols), step))
-    basis.context.solves += len(cols)
-    return Yt.T
-
-
 class Exchanger:
     """Scans and pivots, column by column of a block. `finish` gives the basis that results."""
 
@@ -76,13 +53,26 @@ class Exchanger:
     def _open(self, basis: Basis) -> None:
         room = min(MOST_UPDATES, BATCH + 2 * min(basis.matrix.shape))
         self.basis, self.state = basis, open_factors(basis, room)
-        self._updates, self._spent, self._allowed_error = 0, 0.0, PIVOT_ERROR
+        self._updates = basis.factors.updates if isinstance(basis.factors, UpdatedFactors) else 0
+        self._opened_at, self._spent, self._allowed_error = self.pivots, 0.0, PIVOT_ERROR
         self._spaces: dict[tuple[Block, bool, int], list[Any]] = {}
         self._price = basis.cost / 2  # an entry of a hypersparse solve is twice as dear
 
     def finish(self) -> Basis:
-        if not self._updates:
+        if self.pivots == self._opened_at:
             return self.basis
+        size = self.state.size
+        rows, cols = (names[:size].copy() for names in self.state.names)
+        if self.precise and rows.min() >= 0:
+            one, other = (
+                Compressed(*(arrays := self.state.etas(side)), (size, len(arrays[2]) - 1))
+                for side in (0, 1)
+            )
+            if (updated := with_updates(self.basis, rows, cols, (one, other))) is not None:
+                return updated
+        return self._refactorized()
+
+    def _refactorized(self) -> Basis:
         rows, cols = (names[names >= 0] for names in self.state.names)
         if self.basis.transposed:
             rows, cols = cols, rows
@@ -96,7 +86,7 @@ class Exchanger:
         return self.state.slots[axis ^ self.basis.transposed][names] >= 0
 
     def refresh(self) -> None:
-        self._open(self.finish())
+        self._open(self._refactorized())
 
     def record(self, pivots: int, solves: int, stale: bool) -> None:
         """Count a batch of work, and refactorize if the updates have cost as much as that would."""
@@ -118,7 +108,7 @@ class Exchanger:
     def majorize(self, flip: bool, names: np.ndarray) -> np.ndarray:
         """Before any pivot: quick bounds, often infinite, on these columns of A11⁻¹ A12."""
         triangles = self.basis.factors.triangles
-        if len(triangles.dense):
+        if len(triangles.dense) or self._updates:
             return np.full(len(names), math.inf)
         side = int(self.basis.transposed != flip)
         bounds = majorant.majorize(self.state, side, names, triangles.diagonal)
@@ -130,12 +120,21 @@ class Exchanger:
             return Plan(block, flip, 1, self.basis.factors.entries)
         spread = np.ascontiguousarray(names[len(names) // WIDTH // 2 :: len(names) // WIDTH])
         plan = Plan(block, flip, 1, 0.0)
-        plan = plan._replace(work=self._scan(plan, spread)[1] / len(spread))
+        largest, work = self._scan(plan, spread, self._heavy(plan))
+        plan, heavy = plan._replace(work=work / len(spread)), float(np.mean(largest < 0))
         if plan.work < self.basis.size / 16:
             return plan
         wide, middle = plan._replace(width=WIDTH), max(0, len(names) - WIDTH) // 2
-        work = self._scan(wide, names[middle : middle + WIDTH])[1] / min(WIDTH, len(names))
-        return wide._replace(work=work) if work < plan.work else plan
+        wide = wide._replace(work=self._scan(wide, names[middle : middle + WIDTH])[1] / WIDTH)
+        return wide if wide.work * (1 - heavy) < plan.work else plan
+
+    def _heavy(self, plan: Plan) -> int:
+        """Twice what a line can take side by side with others. A single one is given up there."""
+        basis, (_, outer) = self.basis, plan.block.value
+        full = basis.factors.work + self.state.eta_entries + 4 * basis.size
+        return int(
+            2 * (full + outer * (basis.matrix.nnz + 2 * max(basis.matrix.shape)) / 3) / WIDTH
+        )
 
     def scan(self, plan: Plan, names: np.ndarray) -> np.ndarray:
         """The largest entry in each of these lines."""
@@ -146,19 +145,25 @@ class Exchanger:
         )
         step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
-        largest = np.concatenate(self.context.map(lambda part: self._scan(plan, part)[0], parts))
-        self.context.solves += len(names)
+        most = self._heavy(plan) if len(names) > 2 else 2**60
+        largest = np.concatenate(
+            self.context.map(lambda part: self._scan(plan, part, most)[0], parts)
+        )
+        heavy = largest < 0
+        largest[heavy] = self.scan(plan._replace(width=WIDTH, work=most / 2), names[heavy])
+        self.context.solves += len(names) - int(heavy.sum())
         self._spent += len(names) * self._overhead() / plan.width
         return largest
 
-    def _scan(self, plan: Plan, names: np.ndarray) -> tuple[np.ndarray, int]:
+    def _scan(self, plan: Plan, names: np.ndarray, most: int = 0) -> tuple[np.ndarray, int]:
         kind, spaces = self._kind(plan.block, plan.flip), self._spaces.setdefault(plan[:3], [])
         kernel: Any = lanes if plan.width > 1 else lines
         try:
             space = spaces.pop()
         except IndexError:  # all are in use by other threads
             space = kernel.Workspace(self.state, kind)
-        found = kernel.scan(self.state, kind, names, space)
+        limits = () if plan.width > 1 else (most,)
+        found = kernel.scan(self.state, kind, names, space, *limits)
         spaces.append(space)
         return found
 
@@ -185,7 +190,9 @@ class Exchanger:
         """
         before = self.pivots
         while len(names) and self.pivots - before < most and not self.laborious:
-            limit = min(BATCH, most - (self.pivots - before))
+            # The first few pivots show whether they are laborious.
+            batch = BATCH if self.pivots >= WIDTH else WIDTH - self.pivots
+            limit = min(batch, most - (self.pivots - before))
             kind = self._kind(plan.block, plan.flip)
             outcome = exchange.exchange(
                 self.state, kind, names, threshold, bounds, limit, patience, self._squares, SHARE
@@ -197,11 +204,10 @@ class Exchanger:
             doubtful = outcome["doubts"] > 0 or outcome["error"] > self._allowed_error
             solves = outcome["priced"] + outcome["pivots"]
             self._pivot_work += outcome["work"]
-            if plan.block in (Block.COLUMNS, Block.ROWS) and self.pivots >= BATCH:
-                each = self._pivot_work / (self.pivots + outcome["pivots"])
-                self.laborious = (
-                    each > CELL_WORK * self.basis.size and self._pivot_work > self._price
-                )
+            pivots = self.pivots + outcome["pivots"]
+            if plan.block in (Block.COLUMNS, Block.ROWS) and pivots >= WIDTH:
+                panel = max(CELL_WORK * self.basis.size * pivots, self._price)
+                self.laborious = 2 * self._pivot_work > panel
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:
                 break

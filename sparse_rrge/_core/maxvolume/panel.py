@@ -1,7 +1,8 @@
 """Exchanges in a panel of Y, for when many are due and its columns are full.
 
 Updated factors would then make each pivot as dear as several solves. In a panel it is two thin
-products, and a matrix product carries many pivots to all the columns at once.
+products, and a matrix product carries many pivots to all the columns at once. A panel only
+chooses pivots and proves nothing, so single precision serves unless its entries are huge.
 """
 
 import math
@@ -9,9 +10,23 @@ import math
 import numpy as np
 from scipy.linalg import blas
 
-from sparse_rrge._core.basis import Basis, Block, column_norms, refactorize
-from sparse_rrge._core.maxvolume.exchanger import full_columns
-from sparse_rrge._core.tuning import BATCH, ROUND_RANGE, SCRATCH_CELLS, SCRATCH_VECTORS
+from sparse_rrge._core.basis import (
+    NORM_PROBES,
+    Basis,
+    Block,
+    column_norms,
+    draw_probes,
+    refactorize,
+)
+from sparse_rrge._core.maxvolume.opened import full_columns
+from sparse_rrge._core.tuning import (
+    BATCH,
+    CELL_WORK,
+    GROWTH,
+    ROUND_RANGE,
+    SCRATCH_CELLS,
+    SCRATCH_VECTORS,
+)
 from sparse_rrge._kernels.lanes import WIDTH
 from sparse_rrge._kernels.sizes import column_maxima
 
@@ -25,16 +40,27 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
     Those are brought well under the limit, so that few of the shorter ones end above it.
     """
     pivots, size = 0, basis.size
-    width = int(min(SCRATCH_VECTORS, max(2 * WIDTH, SCRATCH_CELLS / size)))
     for _ in range(size):
-        positions = np.argsort(-column_norms(basis, Block.COLUMNS, WIDTH))[:width]
-        Y = full_columns(basis, positions := np.sort(positions))
-        sizes = _column_maxima(Y)
-        if not limit < sizes.max() < WILD * limit:
-            break
+        # Each panel ends in a factorization, so they are wide where that is dear.
+        cells = min(max(basis.cost / CELL_WORK, SCRATCH_CELLS / 2), 4 * SCRATCH_CELLS)
+        width = int(min(SCRATCH_VECTORS, max(2 * WIDTH, cells / size)))
+        positions = np.sort(np.argsort(-column_norms(basis, Block.COLUMNS, WIDTH))[:width])
         whole = len(positions) == len(basis.other_cols)
         aim = limit if whole else max(limit / 1.5, math.sqrt(limit))
-        cols, count = exchange_columns(basis, positions, Y, aim, most - pivots)
+        Y = full_columns(basis, positions, rows := _long_rows(basis, positions, aim))
+        top = _column_maxima(Y).max() if len(rows) else 0
+        if not limit < top < WILD * limit:
+            break
+        if top > GROWTH:
+            Y = full_columns(basis, positions)[rows]
+        # No pivot is taken for a gain that could be rounding noise.
+        aim *= 1 + math.sqrt(np.finfo(Y.dtype).eps)
+        cols, allowed = basis.cols.copy(), min(most - pivots, enough(basis))
+        cols[rows], count = exchange_columns(
+            cols[rows], basis.other_cols[positions], Y, aim, allowed
+        )
+        if count == 0:
+            break
         basis.context.count_pivots(count)
         basis, pivots = refactorize(basis, basis.rows, cols), pivots + count
         if whole or count < WIDTH or pivots >= most or basis.size != size:
@@ -42,18 +68,25 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
     return basis, pivots
 
 
+def _long_rows(basis: Basis, positions: np.ndarray, least: float) -> np.ndarray:
+    """The rows of these columns of Y that probes find that long. Few pivots lie elsewhere."""
+    cols, probes = basis.other_cols[positions], draw_probes(len(positions), NORM_PROBES, basis)
+    samples = basis.ftran(basis.matrix.multiply_part(basis.rows, cols, probes))
+    return np.flatnonzero(~(np.linalg.norm(samples, axis=1) < least * math.sqrt(NORM_PROBES)))
+
+
 def exchange_columns(
-    basis: Basis, positions: np.ndarray, Y: np.ndarray, limit: float, most: int
+    basic: np.ndarray, nonbasic: np.ndarray, Y: np.ndarray, limit: float, most: int
 ) -> tuple[np.ndarray, int]:
     """The columns of A11 once these columns of Y are within the limit, and the pivots it took.
 
     A pivot p in row i and column j takes (Y[:, j] − e_i)(Y[i] + e_j) / p from Y. Those updates wait
     in two thin arrays, and reach single columns on demand.
     """
-    basic, nonbasic, Y = basis.cols.copy(), basis.other_cols[positions], np.asfortranarray(Y)
+    basic, nonbasic, Y = basic.copy(), nonbasic.copy(), np.asfortranarray(Y)
     gemm, gemv = blas.get_blas_funcs(("gemm", "gemv"), (Y,))
     left, right = (np.empty((size, BATCH), Y.dtype, order="F") for size in Y.shape)
-    pivots, most = 0, min(most, enough(basis))
+    pivots = 0
     while pivots < most:
         sizes, count, misses = _column_maxima(Y), 0, 0
         threshold = max(limit, sizes.max() / ROUND_RANGE)

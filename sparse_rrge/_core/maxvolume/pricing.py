@@ -1,16 +1,26 @@
 """Partial pricing of a sparse basis: probes point to lines, and btran or ftran computes them."""
 
+import functools
 import math
 import sys
 
 import numpy as np
 
-from sparse_rrge._core.basis import LINE_PROBES, NORM_PROBES, Basis, Block, column_norms, margin
+from sparse_rrge._core.basis import (
+    LINE_PROBES,
+    NORM_PROBES,
+    Basis,
+    Block,
+    column_norms,
+    margin,
+    renewed,
+)
 from sparse_rrge._core.matrix import where
 from sparse_rrge._core.maxvolume.exchanger import Exchanger, Plan
 from sparse_rrge._core.maxvolume.goal import Bound, Goal, Priced
 from sparse_rrge._core.maxvolume.panel import exchange_in_bulk
 from sparse_rrge._kernels.lanes import WIDTH
+from sparse_rrge._kernels.structure import distinct_lines
 
 # One round takes no pivot this much smaller than the largest in sight. That keeps it near complete
 # pivoting, and above the rounding errors that a huge pivot leaves in updated factors.
@@ -21,22 +31,31 @@ PATIENCE = 16
 SWEEPS = 50
 # The work of a sweep between two rounds of exchanges. It doubles whenever none was needed.
 LEAST_SHARE = 2e6
-# A sweep that takes as long as this many factorizations is worth ordering.
-LONG_SWEEP = 4.0
+# A sweep that takes as long as this many factorizations is worth preparing, perhaps with so many
+# probes, which overstate the length of a line about 2.3 times.
+LONG_SWEEP, MANY_PROBES = 0.3, 128
 
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
     """Pivot on entries of one block that exceed its limit, or show that there are none."""
     height, width = basis.shape(block)
+    positions = np.arange(min(width, LINE_PROBES + 1))
+    if block in (Block.COLUMNS, Block.SCHUR):  # an empty column of A is empty here too
+        cols = basis.filled_cols()
+        positions, width = np.searchsorted(basis.other_cols, cols[: LINE_PROBES + 1]), len(cols)
+    if block in (Block.ROWS, Block.SCHUR):
+        height = len(basis.T.filled_cols())
     if height == 0 or width == 0:
         return Priced(basis, 0, Bound(0.0))
     if height < width:
-        priced = price(basis.T, block.T, goal._replace(limits={block.T: goal.limits[block]}))
-        return priced._replace(basis=priced.basis.T if priced.pivots else basis)
+        flipped = basis.T
+        priced = price(flipped, block.T, goal._replace(limits={block.T: goal.limits[block]}))
+        return priced._replace(basis=basis if priced.basis is flipped else priced.basis.T)
 
     limit = goal.limits[block]
     if width <= LINE_PROBES:  # computing them costs what probing would
-        sizes = np.abs(basis.columns(block, np.arange(width))).max(axis=0)
+        sizes = np.zeros(basis.shape(block)[1])
+        sizes[positions] = np.abs(basis.columns(block, positions).T, order="C").max(axis=1)
         sizes, factor = np.nan_to_num(sizes, nan=math.inf, posinf=math.inf), 1.0
     elif goal.exact and block in (Block.COLUMNS, Block.ROWS):
         return _bound_interpolation(basis, block, limit)
@@ -57,7 +76,7 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         bounds[names] = exchanger.scan(exchanger.plan(block, False, names), names)
         names = _worst_first(names, bounds, limit)
         exchanger.exchange(plan, names, limit, bounds, goal.most, len(names))
-    if exchanger.pivots:
+    if exchanger.pivots or exchanger.basis is not basis:
         return _finish(exchanger, block, limit, goal.most)
     return Priced(basis, 0, Bound(max(cleared, float(bounds.max())), probed))
 
@@ -80,13 +99,13 @@ def _pivot_near_the_top(
 
 def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     """Scan every line from the cheaper side, then only those that an exchange has touched."""
-    exchanger = Exchanger(basis)
+    exchanger = Exchanger(opened := renewed(basis, min(basis.shape(block))))
     plan, bounds = _cheaper_side(exchanger, block, limit)
     inside = plan.block is Block.ROWS  # the lines are the rows in A11, or else the other columns
     axis = int(not inside) ^ plan.flip
-    names, share = where(bounds > limit), LEAST_SHARE
+    names, share, floor = where(bounds > limit), LEAST_SHARE, Bound(0.0)
     if plan.width > 1 and plan.work * len(names) > LONG_SWEEP * basis.cost:
-        names = _longest_first(basis.T if plan.flip else basis, plan.block, names)
+        names, floor = _shorten_sweep(basis.T if plan.flip else basis, plan.block, bounds, limit)
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.intact:
@@ -105,17 +124,36 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
             break
         plan = exchanger.plan(plan.block, plan.flip, names)
         names = _worst_first(names, bounds, limit) if plan.width > 1 else names
-    basis, largest = exchanger.finish(), float(bounds.max())
-    settled = not exchanger.pivots or (exchanger.intact and exchanger.precise and largest <= limit)
-    return Priced(basis, exchanger.pivots, Bound(largest) if settled else None)
+    basis, largest = exchanger.finish(), max(floor.value, float(bounds.max()))
+    settled = basis is opened or (exchanger.intact and exchanger.precise and largest <= limit)
+    return Priced(basis, exchanger.pivots, Bound(largest, floor.probed) if settled else None)
 
 
-def _longest_first(basis: Basis, block: Block, names: np.ndarray) -> np.ndarray:
-    """An exchange late in a sweep sends it back to the start. Long lines are the likely cause."""
-    norms = np.zeros(max(basis.matrix.shape))
-    norms[basis.lines(block)] = column_norms(basis, block, 2 * LINE_PROBES)
+def _shorten_sweep(
+    basis: Basis, block: Block, bounds: np.ndarray, limit: float
+) -> tuple[np.ndarray, Bound]:
+    """The lines to scan, and what holds for the others beyond their `bounds`, which it lowers.
+
+    A column that repeats another stays under that, or under 1. Probes clear short lines. An
+    exchange late in a sweep sends it back to the start, so long lines come first.
+    """
+    floor, probes = Bound(0.0), 2 * LINE_PROBES
+    if block is Block.COLUMNS:
+        A = basis.matrix.sparse().by_columns
+        repeated = ~distinct_lines(A, A.data) & (bounds > limit)
+        bounds[repeated], floor = 0, Bound(float(repeated.any()))
+    norms, lines = np.zeros(len(bounds)), basis.lines(block)
+    norms[lines] = column_norms(basis, block, probes)
+    short = norms[bounds > limit] < limit * math.sqrt(probes) / 3
+    if np.count_nonzero(short) > 3 * MANY_PROBES:
+        parts = (column_norms(basis, block, 2 * probes) for _ in range(MANY_PROBES // probes // 2))
+        norms[lines] = functools.reduce(np.hypot, parts)
+        factor = margin(MANY_PROBES, len(lines), basis.matrix.dtype, basis.context)
+        bounds[lines] = np.minimum(bounds[lines], factor * norms[lines])
+        floor = floor._replace(probed=True)
+    names = where(bounds > limit)
     order = np.argsort(-norms[names], kind="stable")
-    return names[np.concatenate([np.sort(part) for part in np.array_split(order, 8)])]
+    return names[np.concatenate([np.sort(part) for part in np.array_split(order, 8)])], floor
 
 
 def _finish(exchanger: Exchanger, block: Block, limit: float, most: int) -> Priced:
@@ -154,12 +192,11 @@ def _exchange_worst(
         if not len(names):
             break
         exchanger.favour_short_lines(plan)
-        patience = len(names) if plan.width == 1 else 3
         threshold = max(limit, LEAST_OF_TOP * min(bounds[names[0]], 1e300))
-        if not exchanger.exchange(plan, names, threshold, bounds, len(names), patience):
+        if not exchanger.exchange(plan, names, threshold, bounds, len(names), 3):
             exchanger.exchange(plan, names, limit, bounds, len(names), len(names))
             break
-        if plan.width == 1 or exchanger.laborious or not exchanger.intact:
+        if exchanger.laborious or not exchanger.intact:
             break
         names = names[bounds[names] > limit]
         bounds[names] = exchanger.scan(plan, names)

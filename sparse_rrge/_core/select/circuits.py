@@ -8,8 +8,16 @@ import math
 
 import numpy as np
 
-from sparse_rrge._core.basis import LINE_PROBES, Basis, Block, column_norms, factorize_any
+from sparse_rrge._core.basis import (
+    LINE_PROBES,
+    Basis,
+    Block,
+    InverseNorm,
+    column_norms,
+    factorize_any,
+)
 from sparse_rrge._core.eliminate import FIRM, eliminate_dense
+from sparse_rrge._core.evidence import HOPELESS
 from sparse_rrge._core.maxvolume import full_columns
 from sparse_rrge._core.tuning import BATCH, DENSE_CELLS, DENSE_SPEED, SCRATCH_VECTORS
 
@@ -42,6 +50,8 @@ def by_circuits(basis: Basis, place: np.ndarray, tol: float) -> Basis | None:
             if basis.size < size:
                 return None
         waiting = waiting[place[waiting] < place[basis.cols].max()]
+        if len(waiting) and InverseNorm(basis).lower * tol > HOPELESS:
+            return None  # the next null vectors would be rounding noise
     return basis
 
 

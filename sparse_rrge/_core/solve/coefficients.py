@@ -1,14 +1,16 @@
 """Columns of A11⁻¹ A12 as a sparse matrix, refined and cleared of rounding noise."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparse_rrge._core.basis import Basis
+from sparse_rrge._core.basis import Basis, renewed
 from sparse_rrge._core.errors import NumericalError
 from sparse_rrge._core.matrix import Compressed, DenseMatrix, names
 from sparse_rrge._core.maxvolume import open_factors
+from sparse_rrge._core.tuning import ENTRY_WORK
 from sparse_rrge._kernels import lanes, polish
 from sparse_rrge._kernels.lanes import WIDTH
 from sparse_rrge._kernels.lines import solve_sparse
@@ -32,7 +34,8 @@ class Coefficients:
     """Expresses the other columns of A by those in A11."""
 
     def __init__(self, basis: Basis) -> None:
-        self.basis, matrix = basis, basis.matrix
+        self.basis = basis = renewed(basis, len(basis.other_cols))
+        matrix = basis.matrix
         self._position = np.empty(matrix.shape[1], np.intc)
         self._cols = np.sort(basis.cols)
         self._position[self._cols], self.sorted_cols = names(basis.size), self._cols.astype(np.intp)
@@ -42,7 +45,7 @@ class Coefficients:
             self._rows, self._slots = self._state.names[:: -1 if basis.transposed else 1]
         self._A, self._scale = matrix.sparse().by_columns, matrix.sparse().largest[0][self._cols]
         self._A11 = self._A.submatrix(self._rows, self._cols)
-        self._place = self._position[self._slots]
+        self._place, self._work = self._position[self._slots], 0
 
     def of(self, columns: np.ndarray) -> sp.csc_array:
         """C with A[:, columns] = A[:, sorted_cols] @ C."""
@@ -55,6 +58,27 @@ class Coefficients:
         )
         parts = self.basis.context.map(lambda part: self._refined(part, full).to_scipy(), B)
         return parts[0] if len(parts) == 1 else sp.hstack(parts, format="csc")
+
+    def null_vectors(
+        self, columns: np.ndarray, most: float
+    ) -> tuple[Compressed, np.ndarray] | None:
+        """Those of the columns, and their order. None if they seem to have more entries."""
+        stride = 1 + len(columns) // WIDTH
+        columns = columns[np.argsort(np.arange(len(columns)) % stride, kind="stable")]
+        done, noisy, C = 0, 0, self._A11.first(0)
+        while done < len(columns):
+            B = self._A.submatrix(self._rows, columns[done : 4 * done + WIDTH])
+            solved, done = self._solve_sparse(B), done + B.shape[1]
+            noisy, allowed = noisy + solved.nnz, most * done / len(columns) - done
+            if noisy > 4 * allowed or self._work > ENTRY_WORK * allowed:
+                return None
+            C = C.beside(self._polished(B, solved, self._solve_sparse))
+            if C.nnz > (2 if done < len(columns) / 4 else 1) * allowed:
+                return None
+        data = np.insert(-C.data, C.indptr[1:], 1)
+        indices = np.insert(self._cols[C.indices], C.indptr[1:], columns)
+        shape = self._A.shape[1], done
+        return Compressed(data, indices, C.indptr + names(done + 1), shape), columns
 
     def plan(self, columns: np.ndarray) -> tuple[int, bool]:
         """How many columns to solve at a time, and whether side by side.
@@ -78,7 +102,11 @@ class Coefficients:
 
     def _refined(self, B: Compressed, full: bool) -> Compressed:
         solve = self._solve_dense if full else self._solve_sparse
-        C = solve(B)
+        return self._polished(B, solve(B), solve)
+
+    def _polished(
+        self, B: Compressed, C: Compressed, solve: Callable[[Compressed], Compressed]
+    ) -> Compressed:
         D = Compressed(*polish.residual(self._A11, B, C, C.data), B.shape)
         D = solve(D) if D.nnz else D
         if not (np.isfinite(C.data).all() and np.isfinite(D.data).all()):
@@ -101,7 +129,8 @@ class Coefficients:
         while done < count:
             data, indices = np.empty(room, B.data.dtype), np.empty(room, np.intc)
             indptr = np.zeros(count - done + 1, np.intc)
-            solved = solve_sparse(self._state, side, B, done, data, indices, indptr)
+            solved, work = solve_sparse(self._state, side, B, done, data, indices, indptr)
+            self._work += work
             part = Compressed(data, indices, indptr, B.shape).first(solved)
             C, done, room = (
                 C.beside(part) if done else part,

@@ -41,14 +41,20 @@ class ScaledColumns:
     """M = B D. The diagonal D gives each column the length 1, or 0 if it is `left_out`."""
 
     def __init__(self, B: SparseMatrix, left_out: np.ndarray | None = None) -> None:
-        largest = B.largest[0].copy()
-        if left_out is not None:
-            largest[left_out] = 0
-        scale = woven.inverse_lengths(B.by_columns, B.by_columns.data, largest)
+        scale = column_scale(B, left_out)
         self.scale, self._shape, self.work = scale[:, None], B.shape, 2 * B.nnz + 3 * sum(B.shape)
         self._forth, self._back = _weave(B.by_rows, scale, False), _weave(B.by_columns, scale, True)
 
+    def coefficients(self, z: np.ndarray) -> np.ndarray:
+        """Those of the columns of B D in M z."""
+        return z
+
+    def products(self, gradient: np.ndarray) -> np.ndarray:
+        """Bᴴ y, from Mᴴ y."""
+        return gradient / np.where(self.scale > 0, self.scale, 1)
+
     def apply(self, z: np.ndarray) -> np.ndarray:
+        z = self.coefficients(z)
         woven.multiply(*self._forth, z, y := np.empty((self._shape[0], z.shape[1]), z.dtype))
         return y
 
@@ -58,6 +64,13 @@ class ScaledColumns:
 
     def trip(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.adjoint(y := self.apply(z)), column_squares(y)
+
+
+def column_scale(B: SparseMatrix, left_out: np.ndarray | None) -> np.ndarray:
+    largest = B.largest[0].copy()
+    if left_out is not None:
+        largest[left_out] = 0
+    return woven.inverse_lengths(B.by_columns, B.by_columns.data, largest)
 
 
 def _weave(

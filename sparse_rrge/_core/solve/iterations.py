@@ -1,9 +1,8 @@
-"""Iterations for the projection on the row space of Â, with three preconditioners.
+"""Iterations for the projection on the row space of Â, and the race between them.
 
-The basis is a good one where A is badly conditioned or nearly square. Where there are many lines
-outside A11, as in a regression, ‖Y‖ is large and mere scaling does far better. No cheap test tells
-which holds, so both start, and the one in the lead gets most of the turns. The triangle of a sparse
-QR factorization always serves, but must be computed first.
+The basis is a good preconditioner where A is badly conditioned or nearly square. Where there are
+many lines outside A11, as in a regression, ‖Y‖ is large and mere scaling does far better. The
+triangle of a sparse QR factorization always serves, but must be computed first.
 """
 
 import itertools
@@ -14,16 +13,22 @@ import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block
 from sparse_rrge._core.matrix import EPS, Triangle, column_squares, names
-from sparse_rrge._core.solve.gradients import Gradients, ScaledColumns
+from sparse_rrge._core.solve.gradients import Gradients
+from sparse_rrge._core.solve.spans import SparseSpan, shorter
 from sparse_rrge._core.tuning import CALL_WORK
 
-# A turn has the work of this many of the dearest steps. Who trails gets one turn in so many.
-TURN, TRAILING_TURN = 4, 8
+# A turn has the work of this many of the dearest steps.
+TURN = 4
+# Who trails may yet converge all at once, and gets this share of what the leader needs in all.
+TRAILING = 0.1
 # The scaled iteration has rounding errors of eps times the length of its coefficients. It leaves
 # the race once they pass both the accuracy that is asked for and this.
 SCALED_ERROR = 1e-11
 # A gradient that has fallen to this share is rounding noise.
 VANISHED = 4 * EPS
+
+# From the nearest vector in a span to the part of x in the row space.
+Finish = Callable[[np.ndarray], np.ndarray]
 
 
 def step_work(basis: Basis, width: int) -> float:
@@ -50,7 +55,8 @@ class ByBasis:
 
         self._basis, self._x, self.work = basis, x, step_work(basis, x.shape[1])
         g = x.take(basis.other_cols, axis=0) - back(x.take(basis.cols, axis=0))
-        self.gradients = Gradients(trip, g)
+        self.gradients, self._first = Gradients(trip, g), g
+        self.step = self.gradients.step
 
     def errors(self) -> np.ndarray:
         return np.sqrt(self.gradients.squares)
@@ -59,73 +65,78 @@ class ByBasis:
         return self._x - self._basis.null_vectors(self.gradients.z)
 
     def start(self) -> np.ndarray:
-        """Before any step: x, or what is left of it by the rows that match it within A11.
-
-        Rounding errors grow with what an iteration starts from, so this is the shorter of the two.
-        """
-        missed = self._basis.spread(self._basis.other_cols, self.gradients.gradient)
-        return np.where(column_squares(missed) < column_squares(self._x), missed, self._x)
+        """x, or what is left of it by the rows that match it within A11."""
+        return shorter(self._basis.spread(self._basis.other_cols, self._first), self._x)
 
 
 class ByScaling:
-    """The combination of whole, scaled rows that comes nearest to x.
+    """The combination of a span's scaled columns that comes nearest to `start`.
 
-    What it leaves is r. No singular value of [I Y] is below 1, so ‖[I Y] r‖ bounds the error. With
-    `stable` it also ends once the gradient is rounding noise, as LSQR does.
+    With `stable` it also ends once the gradient is rounding noise, as LSQR does.
     """
 
     def __init__(
-        self,
-        basis: Basis,
-        rows: ScaledColumns,
-        x: np.ndarray,
-        start: np.ndarray,
-        accuracy: float,
-        stable: bool,
+        self, span: SparseSpan, start: np.ndarray, finish: Finish, accuracy: float, stable: bool
     ) -> None:
-        self._basis, self._rows, self._matched = basis, rows, x - start
+        self._span, self._M, self._finish = span, span.scaled, finish
         self._longest = max(accuracy, SCALED_ERROR) / EPS
-        self.work = 2 * CALL_WORK + x.shape[1] * rows.work
-        self.gradients = Gradients(rows.trip, rows.adjoint(start.conj()))
-        self._noise = (
-            stable * VANISHED**2 * np.maximum(column_squares(start), self.gradients.squares)
-        )
+        self.work = 2 * CALL_WORK + start.shape[1] * self._M.work
+        self.gradients = Gradients(self._M.trip, self._M.adjoint(start.conj()))
+        size = stable * np.maximum(column_squares(start), self.gradients.squares)
+        self._noise, self._harmless = VANISHED**2 * size, (EPS * max(span.B.shape)) ** 2 * size
         self.gradients.least = np.maximum(self.gradients.least, self._noise)
+        self._lowest, self._best = self._harmless, np.empty_like(self.gradients.z)
+
+    def step(self) -> None:
+        """Dependent columns make it diverge once the gradient is their noise, which may be more.
+
+        If that is under the default tolerance, the iteration ends at its lowest gradient.
+        """
+        self.gradients.step()
+        z, squares = self.gradients.z, self.gradients.squares
+        if (
+            self._span.dependent
+            and (lowest := np.minimum(squares, self._lowest)).min() < self._harmless.max()
+        ):
+            np.copyto(self._best, z, where=squares < self._lowest)
+            diverged, self._lowest = (lowest < self._harmless) & (squares > 1e3 * lowest), lowest
+            np.copyto(z, self._best, where=diverged)
+            squares[diverged] = 0
 
     def errors(self) -> np.ndarray:
-        if not column_squares(self.gradients.z).max() <= self._longest**2:
+        if not column_squares(self._M.coefficients(self.gradients.z)).max() <= self._longest**2:
             return np.array([math.nan])
-        inside = self._basis.rows
-        products = (self.gradients.gradient[inside] / self._rows.scale[inside]).conj()
-        errors = np.sqrt(column_squares(self._basis.product(Block.INVERSE, products)))
+        errors = self._span.errors(self._M.products(self.gradients.gradient))
         return np.where(self.gradients.squares <= self._noise, 0.0, errors)
 
     def range_part(self) -> np.ndarray:
-        return self._matched + self._rows.apply(self.gradients.z).conj()
+        return self._finish(self._M.apply(self.gradients.z).conj())
 
 
 class ByTriangle:
-    """The same for the rows of A11, which R⁻¹ makes nearly orthonormal."""
+    """The same for its independent columns, which R⁻¹ makes nearly orthonormal."""
 
-    def __init__(self, basis: Basis, R: Triangle, x: np.ndarray, start: np.ndarray) -> None:
-        matrix, every = basis.matrix, names(len(x))
+    def __init__(self, span: SparseSpan, R: Triangle, start: np.ndarray, finish: Finish) -> None:
+        B, every = span.B, names(len(start))
 
         def adjoint(y: np.ndarray) -> np.ndarray:
-            return R.solve_adjoint(matrix.multiply(basis.rows, y.conj()).conj())
+            return R.solve_adjoint(B.T.multiply(span.independent, y.conj()).conj())
 
         def trip(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             y = self._apply(z)
             return adjoint(y), column_squares(y)
 
-        self._apply = lambda z: matrix.T.multiply_part(every, basis.rows, R.solve(z))
-        self._matched, self.work = x - start, step_work(basis, x.shape[1])
+        self._apply = lambda z: B.multiply_part(every, span.independent, R.solve(z))
+        self._finish = finish
+        self.work = 6 * CALL_WORK + 6 * start.shape[1] * (B.nnz + 2 * len(start))
         self.gradients = Gradients(trip, adjoint(start.conj()))
+        self.step = self.gradients.step
 
     def errors(self) -> np.ndarray:
         return np.sqrt(self.gradients.squares)
 
     def range_part(self) -> np.ndarray:
-        return self._matched + self._apply(self.gradients.z).conj()
+        return self._finish(self._apply(self.gradients.z).conj())
 
 
 Run = ByBasis | ByScaling | ByTriangle
@@ -134,20 +145,29 @@ Run = ByBasis | ByScaling | ByTriangle
 def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]) -> Run | None:
     """The first whose error is at most `accuracy`. They take their first turns in this order.
 
-    Their bounds overstate the errors unequally, so they are ranked by what their last turn gained.
-    `go_on` is told the work of each turn, and how much more the leader needs at its pace.
+    Their bounds overstate the errors unequally. But what a run gains is what its error loses, so
+    they are ranked by the gain in the last third of their turns. `go_on` is told the work of each
+    turn, and how much more the leader needs at its pace.
     """
-    left, steps = dict.fromkeys(runs, 1.0), dict.fromkeys(runs, 0)
-    dearest = max(run.work for run in runs)
+    left, dearest = dict.fromkeys(runs, 1.0), max(run.work for run in runs)
+    gains: dict[Run, list[float]] = {run: [] for run in runs}
+    steps = {
+        run: 1 if isinstance(run, ByTriangle) else int(TURN * min(dearest / run.work, 4))
+        for run in runs
+    }
+    foretold = 0.0
     for turn in itertools.count():
         ranked = sorted(left, key=left.__getitem__)
-        run = ranked[-1 if turn % TRAILING_TURN == 2 else 0]
-        taken = 1 if isinstance(run, ByTriangle) else int(TURN * min(dearest / run.work, 4))
+        lead, last = ranked[0], ranked[-1]
+        spent, trailing = (len(gains[run]) * steps[run] * run.work for run in (lead, last))
+        due = min(spent / 2, TRAILING * (spent + foretold))
+        run = last if turn > 1 and trailing + steps[last] * last.work / 2 < due else lead
         run.gradients.gains[:] = 0
-        for _ in range(taken):
-            run.gradients.step()
-        left[run], steps[run] = math.sqrt(abs(run.gradients.gains.max())), steps[run] + taken
-        near = taken == 1 or not left[run] > 1e3 * accuracy or steps[run] == taken
+        for _ in range(steps[run]):
+            run.step()
+        (own := gains[run]).append(abs(run.gradients.gains.max()))
+        left[run] = math.sqrt(sum(own[2 * len(own) // 3 :]))
+        near = steps[run] == 1 or len(own) == 1 or not own[-1] > (1e3 * accuracy) ** 2
         if (error := run.errors().max() if near else 1.0) <= accuracy:
             return run
         if not error < math.inf:
@@ -155,9 +175,9 @@ def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]
         if not left:
             break
         lead = min(left, key=left.__getitem__)
-        digits = -math.log(min(max(left[lead], accuracy), 0.99))
-        if not go_on(
-            taken * run.work, steps[lead] * lead.work * (-math.log(accuracy) / digits - 1)
-        ):
+        digits, turns = -math.log(min(max(left[lead], accuracy), 0.99)), len(gains[lead])
+        ahead = max(2 * turns // 3, 1) * -math.log(accuracy) / digits - turns
+        foretold = max(ahead, 0) * steps[lead] * lead.work
+        if not go_on(steps[run] * run.work, foretold):
             break
     return None

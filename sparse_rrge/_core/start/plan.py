@@ -71,12 +71,12 @@ def _sampled(shared: Shared) -> Pivots | None:
 
 
 def _bordered(shared: Shared) -> Pivots | None:
-    """Where elimination fills in, but a triangle lacks few pivots. Half of what that would cost."""
+    """Where elimination fills in, but a triangle lacks few pivots. A share of what that costs."""
     if shared.elimination.is_quick or (pivots := set_aside(shared.peeled, insist=True)) is None:
         return None
     matrix, floor, *_ = shared.peeled
     basis = factorize_or_mend(matrix, pivots, shared.context)
-    return sketch.complete(basis, floor, lambda: shared.elimination.work / 2)
+    return sketch.complete(basis, floor, lambda: shared.elimination.work / 8)
 
 
 def _eliminated(shared: Shared) -> Pivots:

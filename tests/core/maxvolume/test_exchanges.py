@@ -6,12 +6,12 @@ import scipy.sparse as sp
 from oracle import blocks, dense, largest, low_rank
 
 import sparse_rrge as sr
-from sparse_rrge._core.basis import Block, factorize, factorize_any
+from sparse_rrge._core.basis import Block, UpdatedFactors, factorize, factorize_any, renewed
 from sparse_rrge._core.context import Context
 from sparse_rrge._core.eliminate import Pivots
 from sparse_rrge._core.matrix import Compressed, SparseMatrix, names
 from sparse_rrge._core.maxvolume import Goal, full_columns, maximize_volume, panel, pricing
-from sparse_rrge._core.maxvolume.exchanger import Exchanger
+from sparse_rrge._core.maxvolume.exchanger import Exchanger, Plan
 
 pytestmark = pytest.mark.parametrize("dtype", [float, complex])
 
@@ -35,7 +35,7 @@ def coefficients(A, basis):
 def test_a_panel_brings_its_coefficients_under_rho(rho, dtype):
     A, basis = poor_basis(dtype)
     Y = coefficients(A, basis)
-    cols, pivots = panel.exchange_columns(basis, names(Y.shape[1]), Y, rho, 10**6)
+    cols, pivots = panel.exchange_columns(basis.cols, basis.other_cols, Y, rho, 10**6)
     assert pivots > panel.BATCH
     assert largest(np.linalg.solve(A[:, cols], A)) <= rho + 1e-9
     gain = np.linalg.slogdet(A[:, cols])[1] - np.linalg.slogdet(A[:, basis.cols])[1]
@@ -45,7 +45,7 @@ def test_a_panel_brings_its_coefficients_under_rho(rho, dtype):
 def test_a_panel_stops_at_the_pivots_allowed(dtype):
     A, basis = poor_basis(dtype)
     Y = coefficients(A, basis)
-    cols, pivots = panel.exchange_columns(basis, names(Y.shape[1]), Y, 1.01, 5)
+    cols, pivots = panel.exchange_columns(basis.cols, basis.other_cols, Y, 1.01, 5)
     assert pivots == 5
     assert 0 < len(np.setdiff1d(cols, basis.cols)) <= 5
 
@@ -147,3 +147,77 @@ def test_the_guess_stays_sparse_if_nothing_is_bounded(dtype):
     """A full column with large entries is the pivot of any guess that minds the coefficients."""
     A = sp.hstack([sp.eye_array(300), sp.eye_array(300), np.full((300, 1), 50, dtype)])
     assert sr.null_space(A, rho=np.inf).nnz == 2 * 300 + 301
+
+
+def exchanged(A, size, count=5, grow=False):
+    """A poor basis after some pivots, and the factorizations that they took."""
+    basis = factorize_any(sparse_matrix(A), names(size), names(size), Context())
+    exchanger, bounds = Exchanger(basis), np.zeros(max(A.shape))
+    for block, flip in [(Block.COLUMNS, False), (Block.COLUMNS, True), (Block.SCHUR, False)][
+        : 2 + grow
+    ]:
+        lines = (basis.T if flip else basis).other_cols[-20:].copy()
+        assert exchanger.exchange(
+            exchanger.plan(block, flip, lines[:1]), lines, 1e-3, bounds, count, 20
+        )
+    return exchanger.finish(), basis.context.factorizations - 1
+
+
+@pytest.mark.parametrize("grow", [False, True])
+@pytest.mark.parametrize("width", [1, 4, 20])
+def test_a_few_pivots_need_no_factorization_and_solve_like_fresh_factors(width, grow, dtype):
+    A = dense(low_rank(90, 100, 90, density=0.5, dtype=dtype))
+    basis, factorizations = exchanged(A, 50, 2, grow)
+    assert (factorizations, basis.size) == (0, 50 + 2 * grow)
+    b = np.random.default_rng(0).standard_normal((basis.size, width)).astype(dtype)
+    for view, M in ((basis, A), (basis.T, A.T)):
+        expected = np.linalg.solve(M[np.ix_(view.rows, view.cols)], b)
+        assert view.ftran(b.copy()) == pytest.approx(expected)
+        positions = np.arange(len(view.other_cols))
+        assert full_columns(view, positions) == pytest.approx(coefficients(M, view))
+
+
+@pytest.mark.parametrize("flip", [False, True])
+def test_updated_factors_take_more_pivots_and_can_be_renewed(flip, dtype):
+    A = dense(low_rank(90, 100, 90, density=0.5, dtype=dtype))
+    basis, _ = exchanged(A, 50, 2, grow=True)
+    A, basis = (A.T, basis.T) if flip else (A, basis)
+    assert renewed(basis, 1) is basis
+    fresh = renewed(basis, 1e9)
+    assert fresh.key() == basis.key()
+    assert not isinstance(fresh.factors, UpdatedFactors)
+    later, bounds = maximize_volume(basis, Goal({Block.COLUMNS: 1.5}))
+    assert largest(coefficients(A, later)) - 1e-9 <= bounds[Block.COLUMNS].value <= 1.5 + 1e-9
+
+
+def test_updates_of_a_nearly_singular_basis_are_not_kept(dtype):
+    A = dense(low_rank(50, 80, 50, density=0.5, dtype=dtype))
+    A[:, 0] = A[:, 1:9].sum(axis=1) + 1e-9 * A[:, 0]
+    basis = factorize_any(sparse_matrix(A), names(50), names(50), Context())
+    basis, _ = maximize_volume(basis, Goal({Block.COLUMNS: 1e4}, exact=False))
+    x = basis.ftran(np.ones((50, 1), dtype))
+    assert largest(A[np.ix_(basis.rows, basis.cols)] @ x - 1) < 1e-12 * largest(x) * largest(A)
+
+
+def test_a_few_heavy_lines_among_light_ones_are_scanned_too(dtype):
+    rng, k = np.random.default_rng(0), 300
+    below = sp.random_array((4000, k), density=0.002, rng=rng).toarray()
+    below[:, 5::40] = rng.standard_normal((4000, 8))
+    A = np.vstack([np.eye(k), below]) * (1j if dtype is complex else 1)
+    basis = factorize_any(sparse_matrix(A), names(k), names(k), Context())
+    exchanger = Exchanger(basis)
+    found = exchanger.scan(Plan(Block.ROWS, False, 1, 10.0), names(k))
+    assert found == pytest.approx(np.abs(below).max(axis=0))
+
+
+def test_a_long_sweep_leaves_out_short_and_repeated_columns_but_no_large_entry(dtype, monkeypatch):
+    monkeypatch.setattr(pricing, "LONG_SWEEP", 0)
+    monkeypatch.setattr(pricing, "LEAST_SHARE", 1e12)
+    monkeypatch.setattr(Exchanger, "majorize", lambda _, flip, names: np.full(len(names), np.inf))
+    A, _ = poor_basis(dtype, 60, 900)
+    A[:, 200:] *= 1e-5
+    A = np.hstack([A, A[:, 50:200], np.eye(60), 40 * np.eye(60), 2 * np.eye(60)])
+    basis = factorize_any(sparse_matrix(A), names(60), names(60), Context())
+    basis, bounds = maximize_volume(basis, Goal({Block.COLUMNS: 2.0}))
+    assert bounds[Block.COLUMNS].probed
+    assert largest(coefficients(A, basis)) - 1e-9 <= bounds[Block.COLUMNS].value <= 2 + 1e-9

@@ -9,7 +9,7 @@ from oracle import low_rank, singular_values
 import sparse_rrge as sr
 from sparse_rrge import gallery
 from sparse_rrge._core.evidence import gap
-from sparse_rrge._core.solve import projection
+from sparse_rrge._core.solve import projection, routes, spans
 from sparse_rrge._core.solve.iterations import ByTriangle, race
 
 MATRICES = {
@@ -36,7 +36,7 @@ def assert_numpys_solution(A, accuracy=1e-10):
 @pytest.mark.parametrize("side", [slice(None), slice(1), slice(-1, None)])
 @pytest.mark.parametrize("name", MATRICES)
 def test_each_side_of_the_race_gives_numpys_solution(name, side, monkeypatch):
-    monkeypatch.setattr(projection, "analyse", lambda *_: None)
+    monkeypatch.setattr(routes.Routes, "_improve_span", lambda *_: False)
     monkeypatch.setattr(projection, "race", lambda runs, *rest: race(runs[side], *rest))
     assert_numpys_solution(MATRICES[name]())
 
@@ -71,7 +71,7 @@ def test_a_regression_that_fits_exactly_keeps_its_digits_beside_years():
 
 def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(projection, "ITERATIONS", (1, 0))
-    monkeypatch.setattr(projection, "analyse", lambda *_: None)
+    monkeypatch.setattr(routes.Routes, "_improve_span", lambda *_: False)
     with pytest.raises(sr.NumericalError, match="did not converge"):
         sr.lstsq(gallery.grid_incidence(20, 2), np.arange(760))
 
@@ -79,7 +79,7 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
 def test_an_orthonormal_basis_takes_over_from_a_slow_iteration(monkeypatch):
     monkeypatch.undo()
     monkeypatch.setattr(projection, "TRIAL", 1)
-    monkeypatch.setattr(projection, "analyse", lambda *_: None)
+    monkeypatch.setattr(spans, "analyse", lambda *_: None)
     assert_numpys_solution(gallery.grid_incidence(20, 2))
 
 
@@ -131,17 +131,60 @@ def test_a_poorly_conditioned_a11_leaves_nothing_in_the_null_space(monkeypatch):
     assert np.linalg.norm(sr.lstsq(A, A @ x, method="sparse").x - x) < 2e-10 * np.linalg.norm(x)
 
 
-@pytest.mark.parametrize("name", MATRICES)
-def test_exchanges_in_the_middle_of_an_iteration_leave_numpys_solution(name, monkeypatch):
-    exchange, calls = projection._with_short_columns, []
-    monkeypatch.setattr(projection, "_with_short_columns", lambda b: calls.append(b) or exchange(b))
-    impatient = {"TRIAL": 0, "PATIENT_STEPS": 0, "ENTRY_WORK": 0, "FORETOLD": 1e-3, "LENGTH": 1.5}
-    for constant, value in impatient.items():
-        monkeypatch.setattr(projection, constant, value)
-    monkeypatch.setattr(projection, "analyse", lambda *_: None)
-    monkeypatch.setattr(sr._core.solve.iterations, "TURN", 1)
-    assert_numpys_solution(MATRICES[name]())
-    assert calls
+def spy(monkeypatch, owner, name):
+    """What the function returns from now on."""
+    function, results = getattr(owner, name), []
+    monkeypatch.setattr(owner, name, lambda *a: results.append(function(*a)) or results[-1])
+    return results
+
+
+def with_twins(dtype):
+    """Few and local dependences among many columns, some of them empty, and so among the rows."""
+    rng = np.random.default_rng(0)
+    A = sp.random_array((200, 200), density=0.05, rng=rng, dtype=dtype) + sp.eye_array(200)
+    for _ in range(2):
+        mixture = sp.random_array((200, 60), density=0.008, rng=rng, dtype=dtype)
+        A = sp.hstack([A, A @ sp.vstack([mixture, sp.csr_array((A.shape[1] - 200, 60))])]).T
+    return sp.csc_array(A)
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("triangle", [False, True])
+def test_a_sparse_null_basis_gives_numpys_solution(triangle, dtype, monkeypatch):
+    found = spy(monkeypatch, spans.NullSpan, "of")
+    monkeypatch.setattr(routes.Routes, "_is_due", lambda _, work, ahead=1: work < np.inf)
+    monkeypatch.setattr(spans, "incomplete", lambda *_: None)
+    if not triangle:
+        monkeypatch.setattr(spans, "analyse", lambda *_: None)
+    assert_numpys_solution(with_twins(dtype))
+    assert len(found) == 2
+    assert all(found)
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("dependent", [0, 30])
+def test_an_incomplete_triangle_gives_numpys_solution(dependent, dtype, monkeypatch):
+    found = spy(monkeypatch, spans, "incomplete")
+    monkeypatch.setattr(routes.Routes, "_is_due", lambda _, work, ahead=1: work < np.inf)
+    monkeypatch.setattr(spans.NullSpan, "of", lambda _: None)
+    monkeypatch.setattr(spans, "analyse", lambda *_: None)
+    monkeypatch.setattr(projection, "race", lambda runs, *rest: race(runs[:1], *rest))
+    rng = np.random.default_rng(0)
+    hubs = sp.csr_array((np.full(300, 20.0), (np.arange(300), np.arange(300) % 60)))
+    A = sp.hstack([hubs, sp.random_array((300, 700), density=0.02, rng=rng, dtype=dtype)], "csr")
+    assert_numpys_solution(sp.vstack([A, A[:dependent] + A[100 : 100 + dependent]]))
+    assert any(found)
+
+
+def test_dependent_columns_with_long_sums_do_not_make_the_iteration_diverge(monkeypatch):
+    monkeypatch.setattr(sr._core.solve.iterations, "VANISHED", 0)
+    monkeypatch.setattr(spans.RowSpan, "errors", lambda *_: np.ones(1))
+    monkeypatch.setattr(routes.Routes, "_improve_span", lambda *_: False)
+    monkeypatch.setattr(projection, "race", lambda runs, *rest: race(runs[:1], *rest))
+    A = gallery.fixed_effects(8000, [200, 20, 3])
+    b = np.random.default_rng(0).standard_normal(8000)
+    x = sr.lstsq(A, b, solution="basic").x
+    assert np.linalg.norm(A.T @ (b - A @ x)) < 1e-9
 
 
 @pytest.mark.parametrize("kind", ["real", "symmetric", "hermitian"])

@@ -39,6 +39,7 @@ def least_squares(
         left.accuracy = min(
             ROUGH_ACCURACY, SHRUNK * ACCURACY / _ratio(residual, b).max(initial=EPS)
         )
+        left.roughly = right.roughly = True
         last = share
     return x, residual
 

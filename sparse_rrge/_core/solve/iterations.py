@@ -142,12 +142,14 @@ class ByTriangle:
 Run = ByBasis | ByScaling | ByTriangle
 
 
-def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]) -> Run | None:
+def race(
+    runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool], roughly: bool = False
+) -> Run | None:
     """The first whose error is at most `accuracy`. They take their first turns in this order.
 
     Their bounds overstate the errors unequally. But what a run gains is what its error loses, so
     they are ranked by the gain in the last third of their turns. `go_on` is told the work of each
-    turn, and how much more the leader needs at its pace.
+    turn, and how much more the leader needs at its pace. `roughly` takes that gain for the error.
     """
     left, dearest = dict.fromkeys(runs, 1.0), max(run.work for run in runs)
     gains: dict[Run, list[float]] = {run: [] for run in runs}
@@ -167,6 +169,8 @@ def race(runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool]
             run.step()
         (own := gains[run]).append(abs(run.gradients.gains.max()))
         left[run] = math.sqrt(sum(own[2 * len(own) // 3 :]))
+        if roughly and steps[run] > 1 and left[run] <= 4 * accuracy:
+            return run
         near = steps[run] == 1 or len(own) == 1 or not own[-1] > (1e3 * accuracy) ** 2
         if (error := run.errors().max() if near else 1.0) <= accuracy:
             return run

@@ -45,6 +45,7 @@ class Projector:
         schur: SchurNorm | None = None,
     ) -> None:
         self.basis, self.accuracy, self.converged = basis, accuracy, True
+        self.roughly = False  # whether an estimate of the error will do, as for a correction
         n, k = basis.matrix.shape[1], basis.size
         self._filled = basis.filled_cols()
         self._empty = (
@@ -113,7 +114,8 @@ class Projector:
 
         while not routes.dense:
             improved = False
-            if winner := race(routes.runs(x, by_basis, self.accuracy), self.accuracy, go_on):
+            runs = routes.runs(x, by_basis, self.accuracy)
+            if winner := race(runs, self.accuracy, go_on, self.roughly):
                 return winner.range_part() * lengths
             if not (improved or routes.improve(most, math.inf)):
                 self.converged = False

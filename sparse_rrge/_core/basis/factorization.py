@@ -92,10 +92,9 @@ def refactorize(basis: Basis, rows: np.ndarray, cols: np.ndarray) -> Basis:
     """The basis after exchanges. If it proves singular, a smaller one within it."""
     matrix, context = basis.matrix, basis.context
     if isinstance(basis.factors, UpdatedFactors):
-        fresh = basis.factors.fresh
-        old = (fresh.cols, fresh.rows) if basis.transposed else (fresh.rows, fresh.cols)
-        basis = Basis(matrix, *old, fresh, context)
-        basis.transposed = old[0] is fresh.cols
+        fresh, flip = basis.factors.fresh, basis.transposed
+        basis = Basis(matrix.T if flip else matrix, fresh.rows, fresh.cols, fresh, context)
+        basis = basis.T if flip else basis
     if basis.factors.name == "cholmod" and isinstance(matrix, SparseMatrix) and len(rows):
         row_set, column_set = np.sort(rows), np.sort(cols)
         # If A is semidefinite, mirroring an exchange of columns in the rows gains as much again.

@@ -106,7 +106,7 @@ class Exchanger:
         return {"side": int(self.basis.transposed != flip), "unit": unit, "outer": outer}
 
     def majorize(self, flip: bool, names: np.ndarray) -> np.ndarray:
-        """Before any pivot: quick bounds, often infinite, on these columns of A11⁻¹ A12."""
+        """With fresh factors: quick bounds, often infinite, on these columns of A11⁻¹ A12."""
         triangles = self.basis.factors.triangles
         if len(triangles.dense) or self._updates:
             return np.full(len(names), math.inf)
@@ -132,9 +132,8 @@ class Exchanger:
         """Twice what a line can take side by side with others. A single one is given up there."""
         basis, (_, outer) = self.basis, plan.block.value
         full = basis.factors.work + self.state.eta_entries + 4 * basis.size
-        return int(
-            2 * (full + outer * (basis.matrix.nnz + 2 * max(basis.matrix.shape)) / 3) / WIDTH
-        )
+        full += outer * (basis.matrix.nnz + 2 * max(basis.matrix.shape)) / 3
+        return int(2 * full / WIDTH)
 
     def scan(self, plan: Plan, names: np.ndarray) -> np.ndarray:
         """The largest entry in each of these lines."""

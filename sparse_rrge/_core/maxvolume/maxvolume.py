@@ -30,8 +30,9 @@ def maximize_volume(basis: Basis, goal: Goal) -> tuple[Basis, dict[Block, Bound]
     while min(left, rounds) > 0 and len(bounds) < len(order):
         block = next(block for block in order if block not in bounds)
         limits = {block: limit * (1 + slack) for block, limit in goal.limits.items()}
+        size = basis.size  # which fresh factors can lower without a pivot
         basis, pivots, bound = price(basis, block, Goal(limits, goal.exact, left))
-        if pivots:
+        if pivots or basis.size != size:
             bounds, left, rounds = {}, left - pivots, rounds - 1
             if (key := basis.key()) in visited:
                 slack = _widen(slack)

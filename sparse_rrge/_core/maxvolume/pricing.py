@@ -38,13 +38,8 @@ LONG_SWEEP, MANY_PROBES = 0.3, 128
 
 def price(basis: Basis, block: Block, goal: Goal) -> Priced:
     """Pivot on entries of one block that exceed its limit, or show that there are none."""
-    height, width = basis.shape(block)
-    positions = np.arange(min(width, LINE_PROBES + 1))
-    if block in (Block.COLUMNS, Block.SCHUR):  # an empty column of A is empty here too
-        cols = basis.filled_cols()
-        positions, width = np.searchsorted(basis.other_cols, cols[: LINE_PROBES + 1]), len(cols)
-    if block in (Block.ROWS, Block.SCHUR):
-        height = len(basis.T.filled_cols())
+    lines = _filled_lines(basis, block)
+    height, width = len(_filled_lines(basis.T, block.T)), len(lines)
     if height == 0 or width == 0:
         return Priced(basis, 0, Bound(0.0))
     if height < width:
@@ -54,7 +49,9 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
 
     limit = goal.limits[block]
     if width <= LINE_PROBES:  # computing them costs what probing would
-        sizes = np.zeros(basis.shape(block)[1])
+        sizes, positions = np.zeros(basis.shape(block)[1]), np.arange(width)
+        if width < len(sizes):
+            positions = np.searchsorted(basis.other_cols, lines)
         sizes[positions] = np.abs(basis.columns(block, positions).T, order="C").max(axis=1)
         sizes, factor = np.nan_to_num(sizes, nan=math.inf, posinf=math.inf), 1.0
     elif goal.exact and block in (Block.COLUMNS, Block.ROWS):
@@ -79,6 +76,11 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
     if exchanger.pivots or exchanger.basis is not basis:
         return _finish(exchanger, block, limit, goal.most)
     return Priced(basis, 0, Bound(max(cleared, float(bounds.max())), probed))
+
+
+def _filled_lines(basis: Basis, block: Block) -> np.ndarray:
+    """`basis.lines`, without the columns that are empty in A, and so in the block."""
+    return basis.rows if block.value[0] else basis.filled_cols()
 
 
 def column_maxima(basis: Basis, block: Block, positions: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ def least_squares(
     x, residual = np.zeros((basis.matrix.shape[1], b.shape[1]), b.dtype), b
     last = np.full(b.shape[1], np.inf)
     for _ in range(ROUNDS):
-        change = _solve(basis, residual, x, left, None if basic else right)
+        change, target = _solve(basis, residual, x, left, None if basic else right)
         if not (left.converged and right.converged):
             raise NumericalError("the iteration for the least-squares solution did not converge")
         x += change
@@ -41,15 +41,20 @@ def least_squares(
         )
         left.roughly = right.roughly = True
         last = share
+    # A triangle's projection misses by eps times the condition of A, and no round is left for it.
+    missed = target - basis.matrix.multiply(basis.rows, change)
+    if _ratio(missed, x).max(initial=0) > ACCURACY * basis.matrix.sizes.high:
+        x[basis.cols] += basis.ftran(missed)
+        residual = b - basis.matrix.multiply(names(len(b)), x)
     return x, residual
 
 
 def _solve(
     basis: Basis, b: np.ndarray, before: np.ndarray, left: Projector, right: Projector | None
-) -> np.ndarray:
-    """Â⁺ b, as accurately as a change of `before` needs it."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Â⁺ b, as accurately as a change of `before` needs it; and what the rows of A11 make of it."""
     b = left.range_part(b.conj()).conj().take(basis.rows, axis=0)
-    x = basis.spread(basis.cols, basis.ftran(b))
+    x = basis.spread(basis.cols, basis.ftran(b.copy()))
     share = min(1.0, _ratio(x, before).max(initial=0))
     if right is not None and len(basis.other_cols) and share > ACCURACY:
         right.accuracy = ACCURACY / share
@@ -57,7 +62,7 @@ def _solve(
         if share == 1 and _ratio(basic, x).max() > SHRUNK:
             right.accuracy = SHRUNK * ACCURACY
             x = np.ascontiguousarray(right.range_part(x))  # its error followed the longer vector
-    return x
+    return x, b
 
 
 def _ratio(a: np.ndarray, b: np.ndarray) -> np.ndarray:

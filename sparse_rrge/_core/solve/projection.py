@@ -26,6 +26,23 @@ TRIAL = 20
 ITERATIONS = (2000, 100)
 
 
+class Referee:
+    """Ends a race when a better route is due, or after so many steps of this work."""
+
+    def __init__(self, routes: Routes, step: float, iterations: int) -> None:
+        self._routes, self._trial, self._most = routes, TRIAL / 3 * step, iterations * step
+        self._spent, self._improved = 0.0, False
+
+    def go_on(self, taken: float, foretold: float) -> bool:
+        self._spent += taken
+        self._improved = self._routes.improve(taken, foretold if self._spent > self._trial else 0)
+        return not self._improved and self._spent < self._most
+
+    def has_better_route(self) -> bool:
+        """After a race that nobody has won."""
+        return self._improved or self._routes.improve(max(self._most - self._spent, 0), math.inf)
+
+
 class Projector:
     """Projects on the null space, with an error of at most `accuracy` times the vector's length.
 
@@ -103,21 +120,12 @@ class Projector:
         by_basis = ByBasis(self.basis, x)
         if by_basis.errors().max() <= self.accuracy:
             return x * lengths
-        routes, most, spent = self._routes, self._iterations * by_basis.work, 0.0
-        improved = False
-
-        def go_on(taken: float, foretold: float) -> bool:
-            nonlocal spent, improved
-            spent += taken
-            improved = routes.improve(taken, foretold if spent > TRIAL / 3 * by_basis.work else 0)
-            return not improved and spent < most
-
-        while not routes.dense:
-            improved = False
-            runs = routes.runs(x, by_basis, self.accuracy)
-            if winner := race(runs, self.accuracy, go_on, self.roughly):
+        while not self._routes.dense:
+            referee = Referee(self._routes, by_basis.work, self._iterations)
+            runs = self._routes.runs(x, by_basis, self.accuracy)
+            if winner := race(runs, self.accuracy, referee.go_on, self.roughly):
                 return winner.range_part() * lengths
-            if not (improved or routes.improve(most, math.inf)):
+            if not referee.has_better_route():
                 self.converged = False
                 return by_basis.range_part() * lengths
         return None

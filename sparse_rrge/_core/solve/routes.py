@@ -71,7 +71,7 @@ class Routes:
         basis, analysis = self._basis, SETUP_WORK + 2 * ENTRY_WORK * span.B.nnz
         solves = (analysis + ENTRY_WORK / 2 * basis.factors.work) / 2
         if self._try("null", solves, 0.5) and (null := NullSpan.of(basis)):
-            self._span, self._refused = null, 0.0
+            self._span, self._fronts, self._refused = null, None, 0.0
             return True
         refused = self._refused >= min(self._spent, self._dense_work)
         if not (self._fronts or refused) and self._is_due(analysis, 2):

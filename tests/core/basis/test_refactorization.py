@@ -9,8 +9,10 @@ from scipy.sparse.linalg import splu as scipy_splu
 from sparse_rrge._core.basis import factorization, factorize, refactorize, sound
 from sparse_rrge._core.basis.backends import splu
 from sparse_rrge._core.context import Context
-from sparse_rrge._core.eliminate import Pivots
-from sparse_rrge._core.matrix import Compressed, SparseMatrix, names
+from sparse_rrge._core.eliminate import STABLE, Pivots
+from sparse_rrge._core.eliminate.remainder import Remainder, by_fronts
+from sparse_rrge._core.eliminate.rules import new_weights
+from sparse_rrge._core.matrix import Compressed, SparseMatrix, analyse, names
 
 SIZE, DENSE = 140, 40
 
@@ -109,3 +111,19 @@ def test_factors_that_grow_are_replaced_although_their_solves_look_harmless():
     assert loose.factors.growth > 1e9
     assert basis.size == SIZE
     assert_solves(A, basis)
+
+
+def test_fronts_leave_no_column_of_a_basis_waiting_for_its_small_units():
+    rng, points = np.random.default_rng(0), 150
+    own = sp.block_diag([sp.csc_array(1e-3 * rng.standard_normal((4, 3))) for _ in range(points)])
+    cameras = sp.eye_array(points) + sp.random_array((points, points), density=0.02, rng=rng)
+    seen = sp.kron(cameras, np.ones((4, 1)), "csc")
+    seen.data = rng.standard_normal(seen.nnz)
+    matrix = SparseMatrix.of(Compressed.of(sp.hstack([own, seen], "csc")))
+    every = names(4 * points)
+    weights = (new_weights(np.ones(len(every)), STABLE.slack) for _ in range(2))
+    pivots = by_fronts(
+        Remainder(matrix.by_rows, every, every, *weights), analyse(matrix), 0.0, STABLE
+    )
+    assert len(pivots.rows) == 4 * points
+    assert pivots.dense < 2 * points

@@ -5,6 +5,7 @@ from oracle import first_independent, low_rank
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
+from sparse_rrge._core.select import preference
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
@@ -73,3 +74,12 @@ def test_a_column_that_is_wanted_soon_does_not_leave_the_basis():
     f = sr.select(A, "columns", prefer="first")._result
     assert f.cols.tolist() == list(range(3000))
     assert f.stats.pivots < 50
+
+
+@pytest.mark.parametrize("late", [0, 3])
+def test_a_wide_matrix_that_fills_in_keeps_its_first_columns_wherever_they_end(late, monkeypatch):
+    monkeypatch.setattr(preference, "circuit_work", lambda *_: np.inf)
+    A = np.random.default_rng(0).standard_normal((60, 300)) * np.geomspace(1, 100, 300)
+    A[:late, :250] = A[late : 2 * late, :250]
+    kept = sr.independent_columns(A, prefer="first", method="sparse")
+    assert kept.tolist() == [*range(60 - late), *range(250, 250 + late)]

@@ -1,5 +1,7 @@
 """The iterations that stand in for a QR factorization of the null vectors on large matrices."""
 
+import warnings
+
 import generators
 import numpy as np
 import pytest
@@ -194,3 +196,35 @@ def test_a_symmetric_matrix_shares_its_projections_and_gives_numpys_solution(kin
     )
     A = B @ (B.conj().T if kind == "hermitian" else B.T)
     assert_numpys_solution(A + (A.conj().T if kind == "hermitian" else A.T), 1e-8)
+
+
+def test_fronts_of_the_rows_are_not_taken_for_those_of_a_later_null_basis(monkeypatch):
+    def late(self, name, *_):
+        return (
+            name == "null"
+            and self._fronts is not None
+            and name in self._untried
+            and not self._untried.remove(name)
+        )
+
+    found = spy(monkeypatch, spans.NullSpan, "of")
+    monkeypatch.setattr(routes.Routes, "_try", late)
+    monkeypatch.setattr(
+        routes.Routes,
+        "_is_due",
+        lambda self, work, ahead=1: ahead > 1 or (work < np.inf and "null" not in self._untried),
+    )
+    assert_numpys_solution(with_twins(float))
+    assert any(found)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_triangle_without_a_gap_still_leaves_the_least_residual(seed, monkeypatch):
+    monkeypatch.setattr(spans.NullSpan, "of", lambda _: None)
+    monkeypatch.setattr(routes.Routes, "_is_due", lambda _, work, ahead=1: work < np.inf)
+    A = gallery.planted(150, 200, [1] * 60 + list(np.geomspace(1e-10, 1e-15, 60)), sweeps=3)
+    b = np.random.default_rng(seed).standard_normal(150)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sr.AmbiguousRankWarning)
+        fit = sr.lstsq(A, b, method="sparse", rng=seed)
+    assert fit.residual_norm < np.linalg.norm(b)

@@ -36,9 +36,10 @@ def least_squares(
         # Each correction gains about as much as the one before.
         if not ((share * share > EPS * np.minimum(last, 1)) & (share < last / 4)).any():
             break
-        left.accuracy = min(
-            ROUGH_ACCURACY, SHRUNK * ACCURACY / _ratio(residual, b).max(initial=EPS)
-        )
+        # The residual has rounding errors of its own, which follow x.
+        noise = EPS * basis.matrix.sizes.low * _ratio(x, residual)
+        least = np.maximum(noise, SHRUNK * ACCURACY * _ratio(b, residual))
+        left.accuracy = min(ROUGH_ACCURACY, least[column_squares(residual) > 0].min(initial=1))
         left.roughly = right.roughly = True
         last = share
     # A triangle's projection misses by eps times the condition of A, and no round is left for it.

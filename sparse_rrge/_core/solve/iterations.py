@@ -143,13 +143,18 @@ Run = ByBasis | ByScaling | ByTriangle
 
 
 def race(
-    runs: list[Run], accuracy: float, go_on: Callable[[float, float], bool], roughly: bool = False
+    runs: list[Run],
+    accuracy: float,
+    go_on: Callable[[float, float], bool],
+    roughly: bool = False,
+    favourite: type | None = None,
 ) -> Run | None:
     """The first whose error is at most `accuracy`. They take their first turns in this order.
 
     Their bounds overstate the errors unequally. But what a run gains is what its error loses, so
     they are ranked by the gain in the last third of their turns. `go_on` is told the work of each
     turn, and how much more the leader needs at its pace. `roughly` takes that gain for the error.
+    A run of the `favourite` kind leads after the first two turns, whatever it gains.
     """
     left, dearest = dict.fromkeys(runs, 1.0), max(run.work for run in runs)
     gains: dict[Run, list[float]] = {run: [] for run in runs}
@@ -159,7 +164,7 @@ def race(
     }
     foretold = 0.0
     for turn in itertools.count():
-        ranked = sorted(left, key=left.__getitem__)
+        ranked = sorted(left, key=lambda run: (turn > 1 and type(run) is not favourite, left[run]))
         lead, last = ranked[0], ranked[-1]
         spent, trailing = (len(gains[run]) * steps[run] * run.work for run in (lead, last))
         due = min(spent / 2, TRAILING * (spent + foretold))
@@ -178,7 +183,7 @@ def race(
             del left[run]
         if not left:
             break
-        lead = min(left, key=left.__getitem__)
+        lead = lead if lead in left else next(iter(left))
         digits, turns = -math.log(min(max(left[lead], accuracy), 0.99)), len(gains[lead])
         ahead = max(2 * turns // 3, 1) * -math.log(accuracy) / digits - turns
         foretold = max(ahead, 0) * steps[lead] * lead.work

@@ -74,6 +74,7 @@ class Projector:
         self._iterations = iterations or ITERATIONS[0] + ITERATIONS[1] * thin
         self._refines = refines and isinstance(basis.matrix, SparseMatrix)
         self._vectors: Span | None = None
+        self._favourite: type | None = None
         solves = (basis.matrix.nnz + basis.factors.work + 4 * n) / 2 * self._spans_null_space
         self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
         if 2 * n * thin > DENSE_CELLS:
@@ -123,7 +124,9 @@ class Projector:
         while not self._routes.dense:
             referee = Referee(self._routes, by_basis.work, self._iterations)
             runs = self._routes.runs(x, by_basis, self.accuracy)
-            if winner := race(runs, self.accuracy, referee.go_on, self.roughly):
+            if winner := race(runs, self.accuracy, referee.go_on, self.roughly, self._favourite):
+                if isinstance(winner, ByBasis):  # the other's small gains would mislead again
+                    self._favourite = ByBasis
                 return winner.range_part() * lengths
             if not referee.has_better_route():
                 self.converged = False

@@ -206,7 +206,7 @@ class Exchanger:
             pivots = self.pivots + outcome["pivots"]
             if plan.block in (Block.COLUMNS, Block.ROWS) and pivots >= WIDTH:
                 panel = max(CELL_WORK * self.basis.size * pivots, self._price)
-                self.laborious = 2 * self._pivot_work > panel
+                self.laborious = self._pivot_work > panel
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:
                 break

@@ -37,15 +37,18 @@ WILD = 1e6
 def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]:
     """Panel after panel of the columns that probes find longest. Returns the pivots too.
 
-    Those are brought well under the limit, so that few of the shorter ones end above it.
+    Those are brought well under the limit, so that few of the shorter ones end above it, unless a
+    panel holds all that are longer than the limit.
     """
     pivots, size = 0, basis.size
     for _ in range(size):
         # Each panel ends in a factorization, so they are wide where that is dear.
         cells = min(max(basis.cost / CELL_WORK, SCRATCH_CELLS / 2), 4 * SCRATCH_CELLS)
         width = int(min(SCRATCH_VECTORS, max(2 * WIDTH, cells / size)))
-        positions = np.sort(np.argsort(-column_norms(basis, Block.COLUMNS, WIDTH))[:width])
-        whole = len(positions) == len(basis.other_cols)
+        lengths = column_norms(basis, Block.COLUMNS, WIDTH) / math.sqrt(WIDTH)
+        long = int(np.count_nonzero(lengths > limit))
+        whole = long <= 2 * width
+        positions = np.sort(np.argsort(-lengths)[: max(long, 1) if whole else width])
         aim = limit if whole else max(limit / 1.5, math.sqrt(limit))
         Y = full_columns(basis, positions, rows := _long_rows(basis, positions, aim))
         top = _column_maxima(Y).max() if len(rows) else 0
@@ -63,7 +66,7 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
             break
         basis.context.count_pivots(count)
         basis, pivots = refactorize(basis, basis.rows, cols), pivots + count
-        if whole or count < WIDTH or pivots >= most or basis.size != size:
+        if whole or count < width / 8 or pivots >= most or basis.size != size:
             break
     return basis, pivots
 

@@ -30,7 +30,7 @@ PATIENCE = 16
 # Exact scans of an interpolation block come back to the caller, who looks for cycles, this often.
 SWEEPS = 50
 # The work of a sweep between two rounds of exchanges. It doubles whenever none was needed.
-LEAST_SHARE = 2e6
+LEAST_SHARE = 4e6
 # A sweep that takes as long as this many factorizations is worth preparing, perhaps with so many
 # probes, which overstate the length of a line about 2.3 times.
 LONG_SWEEP, MANY_PROBES = 0.3, 128
@@ -176,7 +176,7 @@ def _cheaper_side(exchanger: Exchanger, block: Block, limit: float) -> tuple[Pla
     columns = where(bounds > limit)
     plan = exchanger.plan(Block.COLUMNS, flip, columns)
     work = plan.work * len(columns)
-    if work > LEAST_SHARE / 4 and len(columns) > 4 * WIDTH:
+    if work > LEAST_SHARE / 8 and len(columns) > 4 * WIDTH:
         rows = np.sort(basis.cols)
         other = exchanger.plan(Block.ROWS, not flip, rows)
         if other.work * len(rows) < work:

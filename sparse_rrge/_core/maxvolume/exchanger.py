@@ -43,7 +43,7 @@ class Exchanger:
 
     def __init__(self, basis: Basis) -> None:
         self.context = basis.context
-        self.pivots = 0
+        self.pivots = self.heavy_lines = 0
         self.intact = True  # whether each factorization kept the rows and columns that it was given
         self.precise = True  # whether the updated factors have been as good as fresh ones
         self.laborious = False  # whether exchanges are so many and so dear that panels would pay
@@ -150,7 +150,8 @@ class Exchanger:
         )
         heavy = largest < 0
         largest[heavy] = self.scan(plan._replace(width=WIDTH, work=most / 2), names[heavy])
-        self.context.solves += len(names) - int(heavy.sum())
+        self.heavy_lines += (count := int(heavy.sum()))
+        self.context.solves += len(names) - count
         self._spent += len(names) * self._overhead() / plan.width
         return largest
 

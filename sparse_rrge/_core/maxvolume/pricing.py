@@ -91,7 +91,9 @@ def column_maxima(basis: Basis, block: Block, positions: np.ndarray) -> np.ndarr
 def _pivot_near_the_top(
     exchanger: Exchanger, plan: Plan, names: np.ndarray, limit: float, bounds: np.ndarray, most: int
 ) -> int:
-    top = float(exchanger.scan(plan, names[:2]).max())
+    top = float(exchanger.scan(plan, names[:PATIENCE]).max())
+    if top <= limit and 2 * exchanger.heavy_lines > PATIENCE:
+        return 0  # to price them again, one by one, would use up all patience
     threshold = max(limit, LEAST_OF_TOP * top) if top < math.inf else limit
     pivots = exchanger.exchange(plan, names, threshold, bounds, most, PATIENCE)
     if not pivots and threshold > limit:  # the top was rounding noise

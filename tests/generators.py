@@ -81,3 +81,9 @@ def turned(A, seed=0):
     rng = np.random.default_rng(seed)
     left, right = (sp.diags_array(np.exp(2j * np.pi * rng.random(size))) for size in A.shape)
     return sp.csc_array(left @ A @ right)
+
+
+def scattered(rng, shape, density, dtype=float):
+    """Entries between 0 and 1, in each part, at random places."""
+    values = rng.random(shape) + (1j * rng.random(shape) if dtype is complex else 0)
+    return sp.csr_array(values * (rng.random(shape) < density))

@@ -1,5 +1,6 @@
 """Factors after exchanges, and the one quality that a basis must have."""
 
+import generators
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -116,7 +117,7 @@ def test_factors_that_grow_are_replaced_although_their_solves_look_harmless():
 def test_fronts_leave_no_column_of_a_basis_waiting_for_its_small_units():
     rng, points = np.random.default_rng(0), 150
     own = sp.block_diag([sp.csc_array(1e-3 * rng.standard_normal((4, 3))) for _ in range(points)])
-    cameras = sp.eye_array(points) + sp.random_array((points, points), density=0.02, rng=rng)
+    cameras = sp.eye_array(points) + generators.scattered(rng, (points, points), 0.02)
     seen = sp.kron(cameras, np.ones((4, 1)), "csc")
     seen.data = rng.standard_normal(seen.nnz)
     matrix = SparseMatrix.of(Compressed.of(sp.hstack([own, seen], "csc")))
@@ -126,4 +127,4 @@ def test_fronts_leave_no_column_of_a_basis_waiting_for_its_small_units():
         Remainder(matrix.by_rows, every, every, *weights), analyse(matrix), 0.0, STABLE
     )
     assert len(pivots.rows) == 4 * points
-    assert pivots.dense < 2 * points
+    assert pivots.dense < points

@@ -1,5 +1,6 @@
 """The ways of exchanging that only large or full bases take."""
 
+import generators
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -201,7 +202,7 @@ def test_updates_of_a_nearly_singular_basis_are_not_kept(dtype):
 
 def test_a_few_heavy_lines_among_light_ones_are_scanned_too(dtype):
     rng, k = np.random.default_rng(0), 300
-    below = sp.random_array((4000, k), density=0.002, rng=rng).toarray()
+    below = generators.scattered(rng, (4000, k), 0.002).toarray()
     below[:, 5::40] = rng.standard_normal((4000, 8))
     A = np.vstack([np.eye(k), below]) * (1j if dtype is complex else 1)
     basis = factorize_any(sparse_matrix(A), names(k), names(k), Context())

@@ -143,10 +143,12 @@ def spy(monkeypatch, owner, name):
 def with_twins(dtype):
     """Few and local dependences among many columns, some of them empty, and so among the rows."""
     rng = np.random.default_rng(0)
-    A = sp.random_array((200, 200), density=0.05, rng=rng, dtype=dtype) + sp.eye_array(200)
+    A = sp.csc_array(
+        sp.triu(generators.scattered(rng, (200, 200), 0.15, dtype), 1) + 4 * sp.eye_array(200)
+    )
+    multiples = sp.diags_array(np.resize([0.5, 0, -0.25, 0.5j if dtype is complex else 1], 40))
     for _ in range(2):
-        mixture = sp.random_array((200, 60), density=0.008, rng=rng, dtype=dtype)
-        A = sp.hstack([A, A @ sp.vstack([mixture, sp.csr_array((A.shape[1] - 200, 60))])]).T
+        A = sp.csc_array(sp.hstack([A, A[:, 80:120] @ multiples]).T)
     return sp.csc_array(A)
 
 
@@ -173,7 +175,7 @@ def test_an_incomplete_triangle_gives_numpys_solution(dependent, dtype, monkeypa
     monkeypatch.setattr(projection, "race", lambda runs, *rest: race(runs[:1], *rest))
     rng = np.random.default_rng(0)
     hubs = sp.csr_array((np.full(300, 20.0), (np.arange(300), np.arange(300) % 60)))
-    A = sp.hstack([hubs, sp.random_array((300, 700), density=0.02, rng=rng, dtype=dtype)], "csr")
+    A = sp.hstack([hubs, generators.scattered(rng, (300, 700), 0.02, dtype)], "csr")
     assert_numpys_solution(sp.vstack([A, A[:dependent] + A[100 : 100 + dependent]]))
     assert any(found)
 

@@ -14,6 +14,9 @@ from .weights cimport Weight, add_own_line, length, subtract_line
 
 # Lines looked at before the best pivot so far is taken. More gives little less fill.
 cdef int SEARCHED_LINES = 4
+# Short rows may offer only columns this many times longer, such as a design's intercept. A pivot
+# there would rewrite every row, so the search goes on to the shortest columns.
+cdef double LONG_COLUMN = 4
 # Rook moves end sooner, unless changing weights send them round in a circle.
 cdef int MOVES = 16
 # A difference this small beside its terms is rounding noise.
@@ -103,9 +106,11 @@ cdef void search_row(Active* a, int i, int* row, int* column, double* best, doub
 cdef bint search(Active* a, int* row, int* column, scalar* _) noexcept nogil:
     """Find an entry that is large in its row and causes little fill."""
     cdef double cost, size, best = 1e300, best_size = 0
-    cdef int count, i, j, k, p, following, searched = 0
+    cdef int count, i, j, k, p, following, rows = 0, columns = 0
     cdef bint usable
     for count in range(1, a.longest + 1):
+        if rows + columns >= SEARCHED_LINES and a.count[column[0]] <= LONG_COLUMN * count:
+            break
         j = a.columns.first[count]
         while j != NONE:
             following, usable, k = a.columns.after[j], False, 0
@@ -128,18 +133,19 @@ cdef bint search(Active* a, int* row, int* column, scalar* _) noexcept nogil:
                         best, best_size, row[0], column[0] = cost, size, i, j
             if not usable:
                 file_under(&a.columns, j, NONE)  # until its count changes
-            searched += usable
-            if searched >= SEARCHED_LINES or best <= (count - 1.0) * (count - 1.0):
+            columns += usable
+            if (columns + min(rows, 1) >= SEARCHED_LINES
+                    or best <= (count - 1.0) * (count - 1.0)):
                 return True
             j = following
         i = a.rows.first[count]
-        while i != NONE:
+        while i != NONE and rows + columns < SEARCHED_LINES:
             search_row(a, i, row, column, &best, &best_size, _)
-            searched += 1
-            if searched >= SEARCHED_LINES or best <= (count - 1.0) * count:
+            rows += 1
+            if best <= (count - 1.0) * count:
                 return True
             i = a.rows.after[i]
-    return searched > 0
+    return rows + columns > 0
 
 
 cdef inline double size_in_column(Active* a, int i, scalar* _) noexcept nogil:

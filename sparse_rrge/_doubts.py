@@ -72,12 +72,12 @@ def warn_of_small_lines(
                 return False
         part = array_of(matrix)[:, lines]
         lengths = np.sqrt(column_squares(part))
-        small = (lengths > 0) & (lengths < tolerance.high)
+        one = scale_number(1.0, -problem.exponent)
+        small = (lengths > min(tolerance.noise, one / 2)) & (lengths < tolerance.high)
         if not small.any():
             return False
         # A constant or a dummy is no residue, however large the rest is.
-        ones = (abs(part) == scale_number(1.0, -problem.exponent)).sum(axis=0)
-        dummy = ones == (part != 0).sum(axis=0)
+        dummy = (abs(part) == one).sum(axis=0) == (part != 0).sum(axis=0)
         small &= (lengths < tolerance.value) & (dummy | (lengths > EPS * _sigma(problem)))
         if crosswise is not None and small.any():
             x = crosswise.null_vectors(draw_probes(len(crosswise.other_cols), 1, crosswise))

@@ -12,7 +12,6 @@ from sparse_rrge._core.evidence import (
     Evidence,
     count,
     outright,
-    outright_basis,
     schur_between,
     smallest_singular_values,
 )
@@ -49,7 +48,8 @@ class Verdict(NamedTuple):
 def rank_alone(matrix: Matrix, tolerance: Tolerance, context: Context) -> tuple[int, bool]:
     """The rank and whether it is ambiguous, for a caller that needs no basis."""
     if found := outright(matrix, tolerance, context):
-        return found.rank, found.above is not None and _is_ambiguous(tolerance, found[1:])
+        rank, above, below = found.counted
+        return rank, above is not None and _is_ambiguous(tolerance, (above, below))
     verdict = _by_guesses(matrix, tolerance, "crash", context, LOOSE, math.inf)
     return verdict.rank, verdict.ambiguous
 
@@ -63,10 +63,10 @@ def find_rank(
     rho: float = 2.0,
 ) -> Verdict:
     if start == "crash" and (found := outright(matrix, tolerance, context)):
-        evidence, schur = outright_basis(matrix, tolerance, context, found)
-        if found.above is None:
-            return Verdict(found.rank, evidence, schur=schur)
-        return _verdict(found.rank, evidence, found[1:])._replace(schur=schur)
+        (rank, above, below), (evidence, schur) = found.counted, found.evidence(tolerance, context)
+        if above is None:
+            return Verdict(rank, evidence, schur=schur)
+        return _verdict(rank, evidence, (above, below))._replace(schur=schur)
     return _by_guesses(matrix, tolerance, start, context, rule, rho)
 
 

@@ -76,7 +76,6 @@ cdef int pass_up(Fronts* s, Dense* a, int pivots, Weight** weights, scalar* f) e
             copy.name[1][j], copy.weight[1][j] = j, a.weight[1][columns[j]]
             for i in range(height):
                 values[j * height + i] = f[columns[j] * h + rows[i]]
-        copy.most = copy.summed
         height = eliminate_array(&copy, values)
         rows = copy.name[0]
     values = <scalar*>close_batch(s, height, width * (height * sizeof(scalar) + sizeof(int)))
@@ -119,7 +118,6 @@ def eliminate(tree, const scalar[::1] data, row_weights, column_weights, double 
                     k = s.width - s.widths[front]
                     a.share[0] = row_share * max(0.0, 1 - k / (s.widths[front] + 16.0)) ** 4
                     f = <scalar*>assemble(&s, &a, weights, f)
-                    a.most = a.summed
                     pivots = eliminate_array(&a, f) if a.summed else 0
                     for k in range(pivots):
                         result[0, found], result[1, found] = a.name[0][k], a.name[1][k]

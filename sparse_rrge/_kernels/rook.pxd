@@ -9,7 +9,6 @@ cdef struct Dense:
     int* name[2]
     Weight* weight[2]
     int summed       # only so many columns may hold pivots
-    int most         # pivots
     double share[2]  # the least that a pivot has of the largest entry in its row, and its column
     double floor
     int ordered       # the columns before this take their turns in order

@@ -11,7 +11,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from .blas cimport gemm, gemv, trtri
-from .common cimport address, check_signals, magnitude, square
+from .common cimport address, axpy, check_signals, magnitude, square
 from .weights cimport add_own_line, length, subtract_line
 
 cdef enum:
@@ -165,7 +165,7 @@ cdef void flush(Dense* a, Panel* p, scalar* f) noexcept nogil:
 cdef int eliminate_array(Dense* a, scalar* f) except -1 nogil:
     """Return the number of pivots. The Schur complement follows them, but for columns put out."""
     cdef Panel p
-    cdef int i, j, cursor = 0, before = -1, most = min(a.size[0], a.summed, a.most)
+    cdef int i, j, cursor = 0, before = -1, most = min(a.size[0], a.summed)
     cdef int depth = min(max(<int>NARROW, min(<int>PANEL, most // 24)), most)
     cdef unsigned long long seed = 1 + a.size[0] + 1000003ULL * a.name[1][0]
     cdef long long work = 0, due = 20000000
@@ -201,11 +201,11 @@ cdef int eliminate_array(Dense* a, scalar* f) except -1 nogil:
 
 
 def eliminate(scalar[::1, :] f, row_weights, column_weights, double row_share, double column_share,
-              double floor, int ordered, bint keep, int most):
+              double floor, int ordered, bint keep):
     """Overwrite f and the weights. Return the orders of the rows and columns, and the pivots."""
     rows, columns = np.arange(f.shape[0], dtype=np.intc), np.arange(f.shape[1], dtype=np.intc)
     cdef Dense a
-    a.size[0], a.size[1], a.summed, a.most = f.shape[0], f.shape[1], f.shape[1], most
+    a.size[0], a.size[1], a.summed = f.shape[0], f.shape[1], f.shape[1]
     a.name[0], a.name[1] = <int*>address(rows), <int*>address(columns)
     a.weight[0], a.weight[1] = <Weight*>address(row_weights), <Weight*>address(column_weights)
     a.share[0], a.share[1], a.floor, a.ordered, a.keep = row_share, column_share, floor, ordered, keep
@@ -242,3 +242,14 @@ def measure_factors(scalar[::1, :] f, int k):
             lower += squares(x + j * h + j + 1, k - j - 1, 1)
             upper += squares(x + j * h, j + 1, 1)
     return sqrt(lower * upper), sqrt(schur), sqrt(terms)
+
+
+def undo_pivots(scalar[::1, :] f, int k):
+    """From k pivots that were kept in f and their Schur complement, back to the matrix."""
+    cdef Py_ssize_t i, j, t, h = f.shape[0]
+    with nogil:
+        for t in range(k - 1, -1, -1):
+            for j in range(t + 1, f.shape[1] if t + 1 < h else 0):
+                axpy(h - t - 1, f[t, j], &f[t + 1, t], &f[t + 1, j])
+            for i in range(t + 1, h):
+                f[i, t] = f[i, t] * f[t, t]

@@ -4,8 +4,8 @@ from sparse_rrge._core.basis.backends import cholmod
 from sparse_rrge._core.basis.backends.splu import SpluFactors
 from sparse_rrge._core.basis.backends.updated import UpdatedFactors
 from sparse_rrge._core.basis.basis import Basis, Block
+from sparse_rrge._core.basis.dense import DenseElimination
 from sparse_rrge._core.basis.factorization import (
-    dense_basis,
     factorize,
     factorize_any,
     factorize_or_mend,
@@ -35,6 +35,7 @@ __all__ = [
     "NORM_PROBES",
     "Basis",
     "Block",
+    "DenseElimination",
     "InverseNorm",
     "Norm",
     "Operator",
@@ -43,7 +44,6 @@ __all__ = [
     "UpdatedFactors",
     "cholmod",
     "column_norms",
-    "dense_basis",
     "draw_probes",
     "factorize",
     "factorize_any",

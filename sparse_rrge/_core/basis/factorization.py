@@ -59,19 +59,6 @@ def factorize_principal(matrix: SparseMatrix, chosen: np.ndarray, context: Conte
     return Basis(matrix, chosen, chosen, factors, context)
 
 
-def dense_basis(
-    matrix: DenseMatrix, floor: float, rule: Rule, context: Context, most: int = 0
-) -> tuple[Basis, np.ndarray]:
-    """The pivots above `floor`, `most` if that is given, with their factors; and the rest."""
-    flipped = not matrix.array.flags.f_contiguous
-    array = (matrix.array.T if flipped else matrix.array).copy(order="F")
-    pivots = eliminate_dense(array, floor, rule.T if flipped else rule, most or len(array))
-    (rows, cols, *_), size = pivots.T if flipped else pivots, len(pivots.rows)
-    context.factorizations += size > 0
-    factors = DenseFactors(np.asfortranarray(array[:size, :size]), True, flipped)
-    return Basis(matrix, rows, cols, factors, context), array[size:, size:]
-
-
 def logical_basis(matrix: Matrix, context: Context) -> Basis:
     return factorize(matrix, NO_PIVOTS, context)
 

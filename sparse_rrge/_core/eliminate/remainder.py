@@ -104,12 +104,12 @@ def by_fronts(rest: Remainder, fronts: Fronts, floor: float, rule: Rule) -> Pivo
 
 
 def eliminate_dense(
-    array: np.ndarray, floor: float, rule: Rule, keep: int = 0, ordered: int = 0
+    array: np.ndarray, floor: float, rule: Rule, keep: bool = False, ordered: int = 0
 ) -> Pivots:
     """Pivots of a Fortran-ordered array, which is overwritten.
 
-    With `keep` it stops at so many, and holds their L and U, and then the Schur complement. The
-    first `ordered` columns take their turns in order.
+    With `keep` it then holds their L and U, and the Schur complement. The first `ordered` columns
+    take their turns in order.
     """
     weights = (new_weights(np.ones(size), rule.slack) for size in array.shape)
     return _by_rook(array, (next(weights), next(weights)), floor, rule, ordered, keep)
@@ -121,13 +121,13 @@ def _by_rook(
     floor: float,
     rule: Rule,
     ordered: int,
-    keep: int = 0,
+    keep: bool = False,
 ) -> Pivots:
     if array.size == 0:
         return NO_PIVOTS
     # Sparsity is nothing to gain here, so the pivots might as well be large.
     shares = (math.sqrt(max(share, 0.5)) for share in rule[:2])
     rows, cols, count = rook.eliminate(
-        array, *weights, next(shares), next(shares), floor, ordered, keep > 0, keep or len(array)
+        array, *weights, next(shares), next(shares), floor, ordered, keep
     )
     return Pivots(rows[:count], cols[:count], 0, count)

@@ -84,6 +84,11 @@ def scales_of(matrix: SparseMatrix, rule: Rule) -> Scales:
     return Scales((units[0], units[1]), (columns, rows))
 
 
+def has_units_on_both_sides(matrix: SparseMatrix) -> bool:
+    m, n = matrix.shape
+    return m == n > 0 and all(units.max() > 1 for units in scales_of(matrix, LOOSE).units)
+
+
 def _units(largest: np.ndarray) -> np.ndarray | None:
     """Each line's largest entry beside those of the smaller lines; None if all are alike."""
     sizes = largest if largest.all() else largest[largest > 0]

@@ -3,7 +3,7 @@
 from sparse_rrge._core.evidence.counting import count, is_small
 from sparse_rrge._core.evidence.evidence import DOUBT, HOPELESS, Evidence
 from sparse_rrge._core.evidence.gap import estimate_gap, smallest_kept
-from sparse_rrge._core.evidence.outright import outright, outright_basis
+from sparse_rrge._core.evidence.outright import outright
 from sparse_rrge._core.evidence.spectrum import schur_between, smallest_singular_values
 
 __all__ = [
@@ -14,7 +14,6 @@ __all__ = [
     "estimate_gap",
     "is_small",
     "outright",
-    "outright_basis",
     "schur_between",
     "smallest_kept",
     "smallest_singular_values",

@@ -23,13 +23,18 @@ def make_fit(evidence: Evidence, rank: int, narrow: bool, schur: float = math.in
     `schur` is ‖S‖, if that is known.
     """
     gross = evidence.tolerance.gross
-    seen = schur <= (NARROW * gross if narrow else evidence.tolerance.low / DOUBT)
-    if seen and evidence.basis.size == rank and is_nonsingular(evidence):
-        return evidence
-    evidence = resize(evidence, rank, GROSS_INTERPOLATION)
+    seen = (
+        evidence
+        if schur <= (NARROW * gross if narrow else evidence.tolerance.low / DOUBT)
+        else None
+    )
+    if evidence.basis.size != rank:  # gross entries of X and Y would point to the wrong lines
+        evidence = resize(_exchanged(evidence, GROSS_INTERPOLATION), rank, GROSS_INTERPOLATION)
     # X and Y hide σ_r from A11 and magnify σ_r+1 in S. Entries over these limits go in turn.
     for limit in (GROSS_INTERPOLATION, TAME_INTERPOLATION):
-        small = evidence.schur.estimate(2) <= NARROW * gross if narrow else _looks_small(evidence)
+        small = evidence is seen or (
+            evidence.schur.estimate(2) <= NARROW * gross if narrow else _looks_small(evidence)
+        )
         if small and ((narrow and limit < GROSS_INTERPOLATION) or is_nonsingular(evidence)):
             break
         evidence = tame(evidence, limit, math.inf if small else gross)
@@ -40,11 +45,14 @@ def tame(
     evidence: Evidence, limit: float = GROSS_INTERPOLATION, schur: float = math.inf
 ) -> Evidence:
     """A basis of the same size in whose X, Y and S probes find nothing above these limits."""
+    return resize(_exchanged(evidence, limit, schur), evidence.basis.size)
+
+
+def _exchanged(evidence: Evidence, limit: float, schur: float = math.inf) -> Evidence:
     limits = dict.fromkeys((Block.COLUMNS, Block.ROWS), limit)
     if schur < math.inf:
         limits[Block.SCHUR] = schur
-    basis, _ = maximize_volume(evidence.basis, Goal(limits, exact=False))
-    return resize(evidence.after(basis), evidence.basis.size)
+    return evidence.after(maximize_volume(evidence.basis, Goal(limits, exact=False))[0])
 
 
 def is_nonsingular(evidence: Evidence) -> bool:

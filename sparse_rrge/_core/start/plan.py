@@ -9,7 +9,7 @@ import numpy as np
 from sparse_rrge._cached import cached_property
 from sparse_rrge._core.basis import (
     Basis,
-    dense_basis,
+    DenseElimination,
     factorize_any,
     factorize_or_mend,
     factorize_principal,
@@ -23,6 +23,7 @@ from sparse_rrge._core.eliminate import (
     Pivots,
     Rule,
     eliminate,
+    has_units_on_both_sides,
     set_aside,
     singletons,
 )
@@ -47,17 +48,13 @@ class Shared:
     """What the guesses for a sparse matrix have in common."""
 
     def __init__(self, matrix: SparseMatrix, floor: float, rule: Rule, context: Context) -> None:
+        # Pivots that ignore such units fill in, which costs more than the exchanges they spare.
+        rule = LOOSE if rule != LOOSE and has_units_on_both_sides(matrix) else rule
         self.peeled, self.context = singletons(matrix, floor, rule), context
 
     @cached_property
     def elimination(self) -> Elimination:
-        """Where it fills in, sparse factors are worth more than small coefficients."""
-        elimination, (matrix, floor, rule, *_) = Elimination(self.peeled, self.context), self.peeled
-        if elimination.is_quick or rule == LOOSE:
-            return elimination
-        loose = singletons(matrix, floor, LOOSE)
-        in_units = all(units.max() > 1 for units in loose.scales.units)
-        return Elimination(loose, self.context) if in_units else elimination
+        return Elimination(self.peeled, self.context)
 
 
 def _triangular(shared: Shared) -> Pivots | None:
@@ -109,7 +106,8 @@ def guesses(
     elif start == "logical":
         yield Guess(logical_basis(matrix, context), UNLIMITED)
     if isinstance(matrix, DenseMatrix):
-        yield Guess(dense_basis(matrix, floor, rule, context)[0], UNLIMITED, True)
+        elimination = DenseElimination(matrix, floor, rule)
+        yield Guess(elimination.basis(elimination.size, context), UNLIMITED, True)
         return
     for basis in mesh.guesses(matrix, floor, context):
         yield Guess(basis, UNLIMITED if context.backend == "cholmod" else _patience(basis))

@@ -66,13 +66,14 @@ def warn_of_small_lines(
     matrix, tolerance = problem.matrix if axis else problem.matrix.T, problem.tolerance
     with np.errstate(all="ignore"):
         if isinstance(matrix, SparseMatrix):
-            largest = matrix.largest[0][lines]
-            lines = lines[(largest > 0) & (largest < tolerance.high)]
-            if len(lines) == 0:
-                return False
-        part = array_of(matrix)[:, lines]
+            sizes = matrix.largest[0][lines]
+        else:
+            sizes = np.sqrt(column_squares(matrix.array)[lines])
+        lines = lines[(sizes > 0) & (sizes < tolerance.high)]
+        if len(lines) == 0:
+            return False
+        part, one = array_of(matrix)[:, lines], scale_number(1.0, -problem.exponent)
         lengths = np.sqrt(column_squares(part))
-        one = scale_number(1.0, -problem.exponent)
         small = (lengths > min(tolerance.noise, one / 2)) & (lengths < tolerance.high)
         if not small.any():
             return False

@@ -23,8 +23,9 @@ from sparse_rrge._kernels.lanes import WIDTH
 MOST_UPDATES = 20_000
 # A pivot that differs this much from its refined value calls for fresh factors.
 PIVOT_ERROR = 1e-8
-# A thread takes no more of a scan than Ctrl-C can wait for.
-MOST_SLICE = 2e7
+# A thread takes no more of a scan than Ctrl-C can wait for. A line counts for some work at least,
+# since a sample misses the few long ones.
+MOST_SLICE, LEAST_LINE = 2e7, 200.0
 # A pivot with this share of the largest in its line may be taken for the sake of sparsity.
 SHARE = 0.5
 
@@ -139,9 +140,8 @@ class Exchanger:
         """The largest entry in each of these lines."""
         if not len(names):
             return np.zeros(0)
-        slices = min(
-            len(names) * plan.work / SETUP_WORK, max(8, len(names) * plan.work / MOST_SLICE)
-        )
+        work = len(names) * max(plan.work, LEAST_LINE)
+        slices = min(work / SETUP_WORK, max(8, work / MOST_SLICE))
         step = plan.width * math.ceil(len(names) / plan.width / max(1, int(slices)))
         parts = (names[start : start + step] for start in range(0, len(names), step))
         most = self._heavy(plan) if len(names) > 2 else 2**60

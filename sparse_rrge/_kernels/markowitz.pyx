@@ -6,6 +6,7 @@ update rewrites a long column.
 
 import numpy as np
 
+from libc.math cimport sqrt
 from libc.stdlib cimport calloc, free
 
 from .active cimport NONE, Buckets, Line, buckets, file_under, release, reserve, scratch
@@ -14,9 +15,6 @@ from .weights cimport Weight, add_own_line, length, subtract_line
 
 # Lines looked at before the best pivot so far is taken. More gives little less fill.
 cdef int SEARCHED_LINES = 4
-# Short rows may offer only columns this many times longer, such as a design's intercept. A pivot
-# there would rewrite every row, so the search goes on to the shortest columns.
-cdef double LONG_COLUMN = 4
 # Rook moves end sooner, unless changing weights send them round in a circle.
 cdef int MOVES = 16
 # A difference this small beside its terms is rounding noise.
@@ -104,12 +102,16 @@ cdef void search_row(Active* a, int i, int* row, int* column, double* best, doub
 
 
 cdef bint search(Active* a, int* row, int* column, scalar* _) noexcept nogil:
-    """Find an entry that is large in its row and causes little fill."""
-    cdef double cost, size, best = 1e300, best_size = 0
+    """Find an entry that is large in its row and causes little fill.
+
+    Short rows may offer only long columns, such as a design's intercept. A pivot there would
+    rewrite most rows, so the search goes on to the shortest columns.
+    """
+    cdef double cost, size, best = 1e300, best_size = 0, long_column = sqrt(a.height)
     cdef int count, i, j, k, p, following, rows = 0, columns = 0
     cdef bint usable
     for count in range(1, a.longest + 1):
-        if rows + columns >= SEARCHED_LINES and a.count[column[0]] <= LONG_COLUMN * count:
+        if rows + columns >= SEARCHED_LINES and a.count[column[0]] <= max(count, long_column):
             break
         j = a.columns.first[count]
         while j != NONE:

@@ -180,7 +180,8 @@ def _for_the_pattern(matrix: SparseMatrix, pivots: Pivots, context: Context) -> 
         return pivots
     peeled = singletons(SparseMatrix.of(nucleus), 0.0, STABLE._replace(cancels=False))
     other = Elimination(peeled, context)
-    if pattern_work(nucleus, count, 2 * other.work) < 2 * other.work:
+    bearable = 4 * other.work  # for factors that are far sparser once their zeros are dropped
+    if pattern_work(nucleus, count, bearable) < bearable:
         return pivots
     found = other.finish().within(rows[leading:], cols[leading:])
     if len(found.rows) < len(rows) - leading:

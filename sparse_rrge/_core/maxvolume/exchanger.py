@@ -126,7 +126,9 @@ class Exchanger:
         if plan.work < self.basis.size / 16:
             return plan
         wide, middle = plan._replace(width=WIDTH), max(0, len(names) - WIDTH) // 2
-        wide = wide._replace(work=self._scan(wide, names[middle : middle + WIDTH])[1] / WIDTH)
+        # Those neighbours may all be short. But a heavy line makes a whole group heavy.
+        work = max(self._scan(wide, names[middle : middle + WIDTH])[1], work // len(spread)) / WIDTH
+        wide = wide._replace(work=max(work, heavy * self._heavy(plan) / 2))
         return wide if wide.work * (1 - heavy) < plan.work else plan
 
     def _heavy(self, plan: Plan) -> int:

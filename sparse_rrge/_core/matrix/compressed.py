@@ -70,6 +70,12 @@ class Compressed(NamedTuple):
             (max(self.shape[0], other.shape[0]), self.shape[1] + other.shape[1]),
         )
 
+    def with_entries(self, rows: np.ndarray, values: np.ndarray | float) -> "Compressed":
+        """With one more at the end of each column."""
+        ends, indptr = self.indptr[1:], self.indptr + names(len(self.indptr))
+        data, indices = np.insert(self.data, ends, values), np.insert(self.indices, ends, rows)
+        return Compressed(data, indices, indptr, self.shape)
+
     def to_dense(self) -> np.ndarray:
         """Fortran-ordered."""
         array = np.zeros(self.shape, self.data.dtype, order="F")

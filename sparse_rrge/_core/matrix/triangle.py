@@ -18,7 +18,8 @@ class Triangle:
     A sign is 0 if its column has nothing left in it. Solves then mean nothing.
     """
 
-    def __init__(self, fronts: Fronts, negative: np.ndarray) -> None:
+    def __init__(self, fronts: Fronts, negative: np.ndarray | None = None) -> None:
+        negative = np.zeros(len(fronts.rows), bool) if negative is None else negative
         self._order, n = fronts.cols, len(fronts.cols)
         room = fronts.entries
         data, indices = np.empty(room, fronts.by_rows.data.dtype), np.empty(room, np.intc)

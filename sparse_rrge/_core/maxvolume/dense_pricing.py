@@ -34,17 +34,12 @@ def price(basis: Basis, block: Block, goal: Goal) -> Priced:
         return Priced(basis, 0, Bound(largest))
     if not largest < math.inf:  # the paper's start cannot overflow
         return Priced(refactorize(basis, names(0), names(0)), 1, None)
-    most = 1 if block is not Block.SCHUR and largest > WILD * limit else goal.most
+    wild = block is not Block.SCHUR and largest > WILD * limit
+    rows, cols, most = basis.rows, basis.cols, 1 if wild else min(goal.most, enough(basis))
     if block is Block.COLUMNS:
-        rows = basis.rows
-        cols, pivots = exchange_columns(
-            basis.cols, basis.other_cols, entries, limit, min(most, enough(basis))
-        )
+        cols, pivots = exchange_columns(cols, basis.other_cols, entries, limit, most)
     elif block is Block.ROWS:
-        cols = basis.cols
-        rows, pivots = exchange_columns(
-            basis.rows, basis.other_rows, entries.T, limit, min(most, enough(basis))
-        )
+        rows, pivots = exchange_columns(rows, basis.other_rows, entries.T, limit, most)
     else:
         rows, cols, pivots = _pivot_whole_tableau(basis, block, entries, goal._replace(most=most))
     basis.context.count_pivots(pivots)
@@ -84,8 +79,7 @@ def _pivot_whole_tableau(
     basic = np.concatenate([basis.cols, basis.other_rows.astype(np.int64) + n])
     nonbasic = np.concatenate([basis.rows.astype(np.int64) + n, basis.other_cols])
     inverse, columns, rows, schur = (goal.limits.get(block, math.inf) for block in Block)
-    most = min(goal.most, enough(basis))
-    pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, most)
+    pivots = pivot_tableau(w, basic, nonbasic, n, inverse, max(columns, rows), schur, goal.most)
     chosen = _pivots(basic, nonbasic, n)
     return chosen.rows, chosen.cols, pivots
 

@@ -75,10 +75,8 @@ class Coefficients:
             C = C.beside(self._polished(B, solved, self._solve_sparse))
             if C.nnz > (2 if done < len(columns) / 4 else 1) * allowed:
                 return None
-        data = np.insert(-C.data, C.indptr[1:], 1)
-        indices = np.insert(self._cols[C.indices], C.indptr[1:], columns)
-        shape = self._A.shape[1], done
-        return Compressed(data, indices, C.indptr + names(done + 1), shape), columns
+        N = Compressed(-C.data, self._cols[C.indices], C.indptr, (self._A.shape[1], done))
+        return N.with_entries(columns, 1), columns
 
     def plan(self, columns: np.ndarray) -> tuple[int, bool]:
         """How many columns to solve at a time, and whether side by side.

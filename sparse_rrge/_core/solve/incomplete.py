@@ -61,7 +61,7 @@ def incomplete(
         best = fronts
     if best is None:
         return None
-    R = Triangle(best, np.zeros(len(best.rows), bool))
+    R = Triangle(best)
     useful = R.log_volume < -LEAST_GAIN * np.count_nonzero(scale)
     return Preconditioned(B, left_out, R) if useful else None
 
@@ -76,7 +76,8 @@ def _large_part(a: Compressed, least: float, floor: float) -> SparseMatrix:
     lost[np.bincount(column, sizes, n) == 0] = 1
     kept, height = where(large), int(shared.sum())
     ends = np.searchsorted(kept, a.indptr).astype(np.intc)
-    data = np.insert(a.data[kept], ends[1:], np.sqrt(np.maximum(lost, floor**2)))
     rows = (np.cumsum(shared, dtype=np.intc) - 1)[a.indices[kept]]
-    indices = np.insert(rows, ends[1:], height + names(n))
-    return SparseMatrix.of(Compressed(data, indices, ends + names(n + 1), (height + n, n)))
+    part = Compressed(a.data[kept], rows, ends, (height + n, n))
+    return SparseMatrix.of(
+        part.with_entries(height + names(n), np.sqrt(np.maximum(lost, floor**2)))
+    )

@@ -4,6 +4,8 @@ No cheap test tells which suits a matrix. So the free ones start, and each deare
 their pace foretells a greater cost, and they have cost a good share of it.
 """
 
+from functools import partial
+
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, SchurNorm
@@ -26,7 +28,7 @@ class Routes:
         self, basis: Basis, dense_work: float, refines: bool, schur: SchurNorm | None
     ) -> None:
         self._basis, self._dense_work, self._refines = basis, dense_work, refines
-        self._span: SparseSpan | None = None
+        self._span: RowSpan | NullSpan | None = None
         if isinstance(basis.matrix, SparseMatrix):
             self._span = RowSpan(basis, refines, schur)
         self._spent, self._foretold, self.dense = 0.0, 0.0, False
@@ -39,14 +41,7 @@ class Routes:
         if (span := self._span) is None:
             return [by_basis]
         start = span.start(x) if isinstance(span, NullSpan) else by_basis.start()
-
-        def finish(nearest: np.ndarray) -> np.ndarray:
-            if not isinstance(span, NullSpan):
-                return x - start + nearest
-            part = x.copy()
-            part[span.support] = start - nearest
-            return part
-
+        finish = partial(span.range_part, x, start)
         if span.triangle is not None:
             return [ByTriangle(span, span.triangle, start, finish)]
         by_scaling = ByScaling(span, start, finish, accuracy, self._refines)
@@ -78,7 +73,7 @@ class Routes:
             self._refused = min(self._dense_work, FORETOLD * max(self._spent, self._foretold))
             self._fronts = span.fronts(self._refused)
         if self._fronts and self._is_due(self._fronts.work):
-            span.triangle = Triangle(self._fronts, np.zeros(len(self._fronts.rows), bool))
+            span.triangle = Triangle(self._fronts)
             return True
         direct = self._fronts.work if self._fronts else self._dense_work
         if direct > 2 * FORETOLD * self._spent and self._try("incomplete", 2 * analysis, 4):

@@ -83,6 +83,10 @@ class RowSpan(SparseSpan):
         products = products.take(self._basis.rows, axis=0).conj()
         return super().errors(self._basis.product(Block.INVERSE, products))
 
+    def range_part(self, x: np.ndarray, start: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+        """Of x, from the vector in the span that is `nearest` to the start made of it."""
+        return x - start + nearest
+
 
 class NullSpan(SparseSpan):
     """N = [−Y; I] itself, for the columns of A that have entries, on the rows that it fills."""
@@ -110,6 +114,11 @@ class NullSpan(SparseSpan):
         x = x.take(self.support, axis=0)
         matched = self.B.multiply(names(len(x)), x.take(self._square, axis=0).conj()).conj()
         return shorter(x - matched, x)
+
+    def range_part(self, x: np.ndarray, start: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+        part = x.copy()
+        part[self.support] = start - nearest
+        return part
 
 
 def shorter(x: np.ndarray, y: np.ndarray) -> np.ndarray:

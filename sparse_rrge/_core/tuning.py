@@ -29,6 +29,8 @@ TAME_INTERPOLATION = 6.0
 ROUGH_ACCURACY = 1e-4
 # A gap is wide if σ_r is this many times the tolerance.
 WIDE_GAP = 100.0
+# At a narrow gap, the norm of S may be this many times what counts as gross in an entry.
+NARROW = 10.0
 
 # Pivots between two looks at the whole. None is this factor under the largest in sight.
 BATCH, ROUND_RANGE = 48, 3.0

@@ -12,7 +12,7 @@ from sparse_rrge._core.evidence.spectrum import schur_between
 from sparse_rrge._core.evidence.whole_columns import columns_exceed, tall_side
 from sparse_rrge._core.matrix import Tolerance
 from sparse_rrge._core.solve import Projector
-from sparse_rrge._core.tuning import PATIENT_STEPS, QUICK_STEPS, WIDE_GAP
+from sparse_rrge._core.tuning import NARROW, PATIENT_STEPS, QUICK_STEPS, WIDE_GAP
 
 # A singular value within this factor of the tolerance makes the rank ambiguous.
 DOUBT = 2.0
@@ -62,7 +62,7 @@ class Evidence:
         tolerance = self.tolerance
         if self.reaches or self.is_singular:
             return False
-        return tolerance.value < self.schur.estimate(2) < tolerance.gross
+        return tolerance.value < self.schur.estimate(2) < NARROW * tolerance.gross
 
     def lacks_pivots(self) -> bool:
         """Whether S is too large to come from singular values under the tolerance."""

@@ -26,6 +26,8 @@ PIVOT_ERROR = 1e-8
 # A thread takes no more of a scan than Ctrl-C can wait for. A line counts for some work at least,
 # since a sample misses the few long ones.
 MOST_SLICE, LEAST_LINE = 2e7, 200.0
+# A plan tries one line in so many at least. Most of the work may lie in a few of them.
+SAMPLED = 100
 # A pivot with this share of the largest in its line may be taken for the sake of sparsity.
 SHARE = 0.5
 
@@ -119,7 +121,8 @@ class Exchanger:
         """How best to scan these lines, judged from a sample of them."""
         if len(names) <= WIDTH:
             return Plan(block, flip, 1, self.basis.factors.entries)
-        spread = np.ascontiguousarray(names[len(names) // WIDTH // 2 :: len(names) // WIDTH])
+        stride = min(len(names) // WIDTH, SAMPLED)
+        spread = np.ascontiguousarray(names[stride // 2 :: stride])
         plan = Plan(block, flip, 1, 0.0)
         largest, work = self._scan(plan, spread, self._heavy(plan))
         plan, heavy = plan._replace(work=work / len(spread)), float(np.mean(largest < 0))
@@ -127,8 +130,9 @@ class Exchanger:
             return plan
         wide, middle = plan._replace(width=WIDTH), max(0, len(names) - WIDTH) // 2
         # Those neighbours may all be short. But a heavy line makes a whole group heavy.
-        work = max(self._scan(wide, names[middle : middle + WIDTH])[1], work // len(spread)) / WIDTH
-        wide = wide._replace(work=max(work, heavy * self._heavy(plan) / 2))
+        least = max(plan.work / WIDTH, heavy * self._heavy(plan) / 2)
+        work = self._scan(wide, names[middle : middle + WIDTH])[1]
+        wide = wide._replace(work=max(work / WIDTH, least))
         return wide if wide.work * (1 - heavy) < plan.work else plan
 
     def _heavy(self, plan: Plan) -> int:

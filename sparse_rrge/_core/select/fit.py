@@ -11,10 +11,7 @@ from sparse_rrge._core.evidence import DOUBT, Evidence
 from sparse_rrge._core.matrix import EPS
 from sparse_rrge._core.maxvolume import Goal, maximize_volume
 from sparse_rrge._core.select.given_size import resize
-from sparse_rrge._core.tuning import GROSS_INTERPOLATION, QUICK_STEPS, TAME_INTERPOLATION
-
-# At a narrow gap, the norm of S may be this many times what counts as gross in an entry.
-NARROW = 10.0
+from sparse_rrge._core.tuning import GROSS_INTERPOLATION, NARROW, QUICK_STEPS, TAME_INTERPOLATION
 
 
 def make_fit(evidence: Evidence, rank: int, narrow: bool, schur: float = math.inf) -> Evidence:

@@ -18,7 +18,7 @@ from sparse_rrge._memory import require_memory
 
 # Columns are solved and cleaned in slices of about this many coefficients.
 SLICE = 1 << 19
-# Columns with this share of nonzeros are solved side by side.
+# Columns with this share of nonzeros are solved side by side, as are those that take much work.
 FULL = 0.04
 # Copies of the result that exist at once while it is put together.
 COPIES = 3
@@ -83,20 +83,22 @@ class Coefficients:
 
         Raises MemoryError if all of them would not fit.
         """
-        count, each = len(columns), float(self.basis.size)
+        count, each, work = len(columns), float(self.basis.size), -self._work
         if count <= WIDTH:
             return count, self._state is None
         if self._state is not None:
             sample = self._A.submatrix(self._rows, columns[:: count // WIDTH][:WIDTH].copy())
             each = 1 + (solved := self._solve_sparse(sample)).nnz / WIDTH
+            work += self._work
             if each * count > 2 * SLICE:
                 size = self._refined(sample, False).nnz / WIDTH * count
                 require_memory(
                     COPIES * size * (solved.data.itemsize + 8),
                     f"about {size:.2g} nonzero coefficients",
                 )
-        full = each >= FULL * self.basis.size
-        return WIDTH * math.ceil(SLICE / WIDTH / (self.basis.size if full else each)), full
+        size = self.basis.size
+        full = each >= FULL * size or work > 2 * (self.basis.factors.work + 4 * size)
+        return WIDTH * math.ceil(SLICE / WIDTH / (size if full else each)), full
 
     def _refined(self, B: Compressed, full: bool) -> Compressed:
         solve = self._solve_dense if full else self._solve_sparse

@@ -92,10 +92,11 @@ cdef inline void axpy(Py_ssize_t width, scalar a, const scalar* x, scalar* y) no
         y[c] = y[c] + a * x[c]
 
 
-cdef inline scalar sparse_dot(const Lines* a, Py_ssize_t line, const scalar* x) noexcept nogil:
-    """In four sums, so that no addition waits for the one before it."""
+cdef inline scalar sparse_dot(const Lines* a, Py_ssize_t line, int skipped,
+                              const scalar* x) noexcept nogil:
+    """Without the first `skipped` entries. In four sums, so that no addition waits for another."""
     cdef const scalar* value = <const scalar*>a.value
-    cdef Py_ssize_t p = a.start[line], end = a.start[line + 1]
+    cdef Py_ssize_t p = a.start[line] + skipped, end = a.start[line + 1]
     cdef scalar s = 0, t = 0, u = 0, v = 0
     if end - p >= 8:
         while p + 4 <= end:

@@ -28,7 +28,7 @@ def multiply(matrix, const int[::1] rows, const scalar[:, ::1] x, scalar[:, ::1]
     with nogil:
         if width == 1:  # The usual widths get loops of their own, in which they are constants.
             for k in range(rows.shape[0]):
-                out[k, 0] = sparse_dot(&a, rows[k], &x[0, 0])
+                out[k, 0] = sparse_dot(&a, rows[k], 0, &x[0, 0])
         elif width == LANES:
             for k in range(rows.shape[0]):
                 dot(&a, rows[k], &x[0, 0], LANES, LANES, &out[k, 0])

@@ -148,7 +148,7 @@ cdef inline void sweep(const Lines* t, scalar* x, Py_ssize_t width, bint lower,
         for c in range(width):
             own[c] = x[j * width + c]
         if transposed and width == 1:
-            x[j] = own[0] - sparse_dot(t, j, x)
+            x[j] = own[0] - sparse_dot(t, j, 0, x)
         elif transposed:
             for p in range(t.start[j], t.start[j + 1]):
                 a, other = value[p], x + t.index[p] * width
@@ -209,14 +209,23 @@ def solve_etas(etas, scalar[:, ::1] x, bint transposed):
     cdef const scalar* value = <const scalar*>a.value
     cdef Py_ssize_t c, e, k, p, width = x.shape[1]
     cdef scalar* own
+    cdef scalar first
     with nogil:
         for k in range(a.count):
             e = a.count - 1 - k if transposed else k
             own = &x[a.index[a.start[e]], 0]
+            if transposed and width == 1:
+                own[0] = own[0] - sparse_dot(&a, e, 1, &x[0, 0])
+                own[0] = own[0] / value[a.start[e]]
+                continue
             for p in range(a.start[e] + 1, a.start[e + 1] if transposed else 0):
                 axpy(width, <scalar>-value[p], &x[a.index[p], 0], own)
             for c in range(width):
                 own[c] = own[c] / value[a.start[e]]
-            if not transposed and any_nonzero(width, own):
-                for p in range(a.start[e] + 1, a.start[e + 1]):
-                    axpy(width, <scalar>-value[p], own, &x[a.index[p], 0])
+            if transposed or not any_nonzero(width, own):
+                continue
+            first = own[0]
+            for p in range(a.start[e] + 1, a.start[e + 1] if width == 1 else 0):
+                axpy(1, <scalar>-value[p], &first, &x[0, 0] + a.index[p])
+            for p in range(a.start[e] + 1, a.start[e + 1] if width > 1 else 0):
+                axpy(width, <scalar>-value[p], own, &x[a.index[p], 0])

@@ -26,6 +26,7 @@ def least_squares(
         right = Projector(basis, ACCURACY, refines=True, schur=schur)
     x, residual = np.zeros((basis.matrix.shape[1], b.shape[1]), b.dtype), b
     last = np.full(b.shape[1], np.inf)
+    harmless = EPS * max(basis.matrix.shape) * basis.matrix.sizes.low
     for _ in range(ROUNDS):
         change, target = _solve(basis, residual, x, left, None if basic else right)
         if not (left.converged and right.converged):
@@ -33,8 +34,10 @@ def least_squares(
         x += change
         residual = b - basis.matrix.multiply(names(len(b)), x)
         share = _ratio(change, x)
-        # Each correction gains about as much as the one before.
-        if not ((share * share > EPS * np.minimum(last, 1)) & (share < last / 4)).any():
+        # Each correction gains about as much as the one before. None follows one that a change of
+        # A within the default tolerance would have spared.
+        gains = (share * share > EPS * np.minimum(last, 1)) & (share < last / 4)
+        if not (gains & ((last == np.inf) | (_ratio(target, x) > harmless))).any():
             break
         # The residual has rounding errors of its own, which follow x.
         noise = EPS * basis.matrix.sizes.low * _ratio(x, residual)

@@ -17,6 +17,7 @@ from sparse_rrge._core.matrix import (
 )
 from sparse_rrge._core.solve.iterations import ByBasis, race, step_work
 from sparse_rrge._core.solve.routes import Routes
+from sparse_rrge._core.solve.spans import shorter
 from sparse_rrge._core.tuning import CELL_WORK, DENSE_CELLS, DENSE_SPEED
 
 # So many steps show the pace of an iteration.
@@ -75,6 +76,7 @@ class Projector:
         self._refines = refines and isinstance(basis.matrix, SparseMatrix)
         self._vectors: Span | None = None
         self._favourite: type | None = None
+        self._removed: np.ndarray | None = None  # the last null part that the basis has found
         solves = (basis.matrix.nnz + basis.factors.work + 4 * n) / 2 * self._spans_null_space
         self._direct_work = thin * (solves + n * (thin / DENSE_SPEED + CELL_WORK))
         if 2 * n * thin > DENSE_CELLS:
@@ -117,6 +119,9 @@ class Projector:
         """The part in the range; None if an orthonormal basis proves the cheaper way."""
         lengths = np.sqrt(column_squares(x))
         lengths[lengths == 0] = 1
+        whole = x
+        if self._removed is not None and self._removed.shape == x.shape:
+            x = shorter(x - self._removed, x)  # a residual holds it again
         x = np.ascontiguousarray(x / lengths, self.basis.matrix.dtype)
         by_basis = ByBasis(self.basis, x)
         if by_basis.errors().max() <= self.accuracy:
@@ -125,9 +130,11 @@ class Projector:
             referee = Referee(self._routes, by_basis.work, self._iterations)
             runs = self._routes.runs(x, by_basis, self.accuracy)
             if winner := race(runs, self.accuracy, referee.go_on, self.roughly, self._favourite):
-                if isinstance(winner, ByBasis):  # the other's small gains would mislead again
-                    self._favourite = ByBasis
-                return winner.range_part() * lengths
+                part = winner.range_part() * lengths
+                if isinstance(winner, ByBasis):
+                    self._favourite = ByBasis  # the other's small gains would mislead again
+                    self._removed = whole - part if self._refines else None
+                return part
             if not referee.has_better_route():
                 self.converged = False
                 return by_basis.range_part() * lengths

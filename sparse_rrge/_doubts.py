@@ -66,10 +66,11 @@ def warn_of_small_lines(
     matrix, tolerance = problem.matrix if axis else problem.matrix.T, problem.tolerance
     with np.errstate(all="ignore"):
         if isinstance(matrix, SparseMatrix):
-            sizes = matrix.largest[0][lines]
+            sizes = matrix.largest[0]
         else:
-            sizes = np.sqrt(column_squares(matrix.array)[lines])
-        lines = lines[(sizes > 0) & (sizes < tolerance.high)]
+            sizes = np.sqrt(column_squares(matrix.array))
+        small = (sizes > 0) & (sizes < tolerance.high)
+        lines = lines[small.take(lines)] if small.any() else lines[:0]
         if len(lines) == 0:
             return False
         part, one = array_of(matrix)[:, lines], scale_number(1.0, -problem.exponent)

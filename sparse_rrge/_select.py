@@ -7,6 +7,7 @@ import numpy as np
 from sparse_rrge._arguments import Backend, Method, Preference, Scale, Seed, check_choice, check_rho
 from sparse_rrge._core import reveal
 from sparse_rrge._core.basis import Block
+from sparse_rrge._core.matrix import complement
 from sparse_rrge._doubts import warn_of_doubts
 from sparse_rrge._input import is_dask, take
 from sparse_rrge._problem import Problem, solving
@@ -105,7 +106,7 @@ def independent_rows(
     """
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         _, revealed = choose(problem, 0, prefer, rho)
-    return np.sort(revealed.basis.rows).astype(np.intp)
+    return complement(revealed.basis.other_rows, problem.matrix.shape[0]).astype(np.intp)
 
 
 def independent_columns(
@@ -139,7 +140,7 @@ def independent_columns(
         return _blocks.independent_columns(A, tol, rtol, scale, options, prefer=prefer, rho=rho)
     with solving(A, tol, rtol, scale, method, backend, workers, rng, progress) as problem:
         _, revealed = choose(problem, 1, prefer, rho)
-    return np.sort(revealed.basis.cols).astype(np.intp)
+    return complement(revealed.basis.other_cols, problem.matrix.shape[1]).astype(np.intp)
 
 
 def choose(

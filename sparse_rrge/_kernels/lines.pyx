@@ -6,6 +6,7 @@ from libc.math cimport INFINITY
 
 from .common cimport address, check_signals, magnitude, view
 from .hypersparse cimport Etas, clear, list_pattern, mark, new_block, solve
+from .structure import positions
 
 
 cdef class UpdatedBasis:
@@ -27,9 +28,9 @@ cdef class UpdatedBasis:
         s.factors.sparse_size = s.factors.size - len(factors.dense)
         s.factors.diagonal, s.factors.dense = address(factors.diagonal), address(factors.dense)
         for side, (matrix, chosen) in enumerate(((by_columns, rows), (by_rows, cols))):
-            slot = np.full(self.shape[side], OUT, np.intc)
-            name = np.full(s.most_slots, OUT, np.intc)
-            slot[chosen], name[:size] = np.arange(size), chosen
+            name = np.empty(s.most_slots, np.intc)
+            name[:size], name[size:] = chosen, OUT
+            slot = positions(name[:size], self.shape[side])
             start, index = np.zeros(s.most_etas + 1, np.intc), np.empty(s.most_entries, np.intc)
             value = np.empty(s.most_entries, self.dtype)
             for new, old in zip((value, index, start), etas[side] if etas else ()):

@@ -54,12 +54,15 @@ def largest_in_units(matrix, const scalar[::1] value, const double[::1] units):
     """The largest entry of each line, where each is measured in the unit of its index."""
     cdef Lines a = view(matrix)
     cdef Py_ssize_t j, p
-    result = np.zeros(a.count)
+    cdef double top
+    result = np.empty(a.count)
     cdef double[::1] largest = result
     with nogil:
         for j in range(a.count):
+            top = 0
             for p in range(a.start[j], a.start[j + 1]):
-                largest[j] = max(largest[j], magnitude(value[p]) / units[a.index[p]])
+                top = max(top, magnitude(value[p]) / units[a.index[p]])
+            largest[j] = top
     return result
 
 

@@ -63,6 +63,17 @@ def complement(const int[::1] chosen, int count):
     return result[:found].copy()
 
 
+def positions(const int[::1] chosen, int count):
+    result = np.empty(count, np.intc)
+    cdef int* position = <int*>address(result)
+    cdef int i
+    for i in range(count):
+        position[i] = -1
+    for i in range(chosen.shape[0]):
+        position[chosen[i]] = i
+    return result
+
+
 def filled(const int[::1] start, const int[::1] lines):
     """Those of the lines that have entries."""
     result = np.empty(lines.shape[0], np.intc)
@@ -150,7 +161,7 @@ def distinct_lines(matrix, const scalar[::1] data):
                 memcpy(&bits, value + p * itemsize, 8)
                 bits = bits if length > 1 else 0
                 key = (key + a.index[p] + (bits >> 32)) * 0x9E3779B97F4A7C15ULL + 1
-            key = (key >> 16) % buckets
+            key = (key >> 32) * buckets >> 32
             other, p = table[key], a.start[j]
             alike = other >= 0 and a.start[other + 1] - a.start[other] == length and memcmp(
                 a.index + p, a.index + a.start[other], length * sizeof(int)) == 0

@@ -186,15 +186,27 @@ def substitute(triangle, scalar[:, ::1] x, bint lower, bint transposed):
                         axpy(width, <scalar>-value[p], &x[j, 0], &x[t.index[p], 0])
 
 
+cdef inline void divide_rows(scalar* x, Py_ssize_t width, const scalar* diagonal,
+                             Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t c, j
+    cdef scalar divisor
+    for j in range(count):
+        divisor = diagonal[j]
+        for c in range(width):
+            x[j * width + c] = x[j * width + c] / divisor
+
+
 def divide(scalar[:, ::1] x, const scalar[::1] diagonal):
     """The first rows of x, each by its number. NumPy is slow over such short rows."""
-    cdef Py_ssize_t c, j
+    if not diagonal.shape[0]:
+        return
     with nogil:
-        for j in range(diagonal.shape[0] if x.shape[1] == 1 else 0):
-            (&x[0, 0])[j] = (&x[0, 0])[j] / diagonal[j]
-        for j in range(diagonal.shape[0] if x.shape[1] > 1 else 0):
-            for c in range(x.shape[1]):
-                x[j, c] = x[j, c] / diagonal[j]
+        if x.shape[1] == 1:
+            divide_rows(&x[0, 0], 1, &diagonal[0], diagonal.shape[0])
+        elif x.shape[1] == LANES:
+            divide_rows(&x[0, 0], LANES, &diagonal[0], diagonal.shape[0])
+        else:
+            divide_rows(&x[0, 0], x.shape[1], &diagonal[0], diagonal.shape[0])
 
 
 def solve_four(const double[::1, :] lu, double[:, ::1] x, bint transposed):

@@ -23,7 +23,7 @@ class Pivots(NamedTuple):
 
     def within(self, rows: np.ndarray, cols: np.ndarray) -> "Pivots":
         """These pivots of A[rows][:, cols], by their names in A."""
-        return self._replace(rows=rows[self.rows], cols=cols[self.cols])
+        return self._replace(rows=rows.take(self.rows), cols=cols.take(self.cols))
 
     def then(self, *later: "Pivots") -> "Pivots":
         parts = [part for part in (self, *later) if len(part.rows)]

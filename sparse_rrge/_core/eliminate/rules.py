@@ -105,6 +105,6 @@ def new_weights(units: np.ndarray, slack: float, probes: np.ndarray | None = Non
     weight = weights[:, 2]
     if probes is not None:
         weights[:, :2] = probes
-        weight = np.fmax(weight, np.fmin(np.abs(probes).sum(axis=1), 1e100))
+        weight = np.fmax(weight, np.fmin(np.abs(probes[:, 0]) + np.abs(probes[:, 1]), 1e100))
     weights[:, 3] = 1 / weight
     return weights

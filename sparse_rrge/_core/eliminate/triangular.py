@@ -42,7 +42,7 @@ class Peeled(NamedTuple):
         probes = None
         if len(self.pivots.rows):
             probes = self.matrix.multiply(rows, self.probes[0].view(self.matrix.dtype)).view(float)
-        return new_weights(self.scales.units[1][rows], self.rule.slack, probes)
+        return new_weights(self.scales.units[1].take(rows), self.rule.slack, probes)
 
 
 def singletons(matrix: SparseMatrix, floor: float, rule: Rule, diagonal: bool = False) -> Peeled:

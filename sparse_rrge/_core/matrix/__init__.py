@@ -1,7 +1,7 @@
 """A itself: its storage, its products and its tolerance."""
 
 from sparse_rrge._core.matrix.blas import matmul
-from sparse_rrge._core.matrix.compressed import Compressed, complement, names, where
+from sparse_rrge._core.matrix.compressed import Compressed, complement, names, positions, where
 from sparse_rrge._core.matrix.fronts import (
     Fronts,
     analyse,
@@ -46,6 +46,7 @@ __all__ = [
     "matmul",
     "names",
     "norm",
+    "positions",
     "spread",
     "where",
 ]

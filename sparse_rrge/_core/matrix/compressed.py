@@ -44,9 +44,7 @@ class Compressed(NamedTuple):
         return Compressed(*structure.transpose(self, self.data, m), (n, m))
 
     def submatrix(self, rows: np.ndarray, cols: np.ndarray) -> "Compressed":
-        position = np.full(self.shape[0], -1, np.intc)
-        position[rows] = names(len(rows))
-        arrays = structure.submatrix(self, self.data, cols, position)
+        arrays = structure.submatrix(self, self.data, cols, positions(rows, self.shape[0]))
         return Compressed(*arrays, (len(rows), len(cols)))
 
     def products(self, cols: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -102,3 +100,8 @@ def where(mask: np.ndarray) -> np.ndarray:
 
 def complement(chosen: np.ndarray, count: int) -> np.ndarray:
     return structure.complement(np.ascontiguousarray(chosen, np.intc), count)
+
+
+def positions(chosen: np.ndarray, count: int) -> np.ndarray:
+    """Where each number under `count` stands among the chosen, or −1."""
+    return structure.positions(np.ascontiguousarray(chosen, np.intc), count)

@@ -213,7 +213,7 @@ class Exchanger:
             pivots = self.pivots + outcome["pivots"]
             if plan.block in (Block.COLUMNS, Block.ROWS) and pivots >= WIDTH:
                 panel = max(CELL_WORK * self.basis.size * pivots, self._price)
-                self.laborious = self._pivot_work > panel
+                self.laborious = 2 * self._pivot_work > panel  # hypersparse entries, as above
             self.record(outcome["pivots"], solves, doubtful or outcome["full"])
             if outcome["pivots"] < limit and not outcome["full"]:
                 break

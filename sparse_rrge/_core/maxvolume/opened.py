@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sparse_rrge._core.basis import Basis, Block, UpdatedFactors
-from sparse_rrge._core.matrix import SparseMatrix
+from sparse_rrge._core.matrix import SparseMatrix, positions
 from sparse_rrge._core.tuning import BATCH
 from sparse_rrge._kernels import lanes, lines
 from sparse_rrge._kernels.lanes import WIDTH
@@ -19,7 +19,7 @@ def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
     rows, cols = base.rows, base.cols
     etas = base.factors.etas if isinstance(base.factors, UpdatedFactors) else ()
     if not etas:
-        rows, cols = rows[triangles.row_order], cols[triangles.column_order]
+        rows, cols = rows.take(triangles.row_order), cols.take(triangles.column_order)
     slots = basis.size + updates
     entries = min(2 * slots + min(BATCH * slots, 2**22) + 2 * basis.factors.entries, 2**31 - 1)
     return lines.UpdatedBasis(
@@ -34,20 +34,18 @@ def open_factors(basis: Basis, updates: int) -> lines.UpdatedBasis:
     )
 
 
-def full_columns(basis: Basis, positions: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
+def full_columns(basis: Basis, columns: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
     """Many columns of A11⁻¹ A12, in a Fortran-ordered array.
 
     If `rows` names some positions in A11, it has only those, and single precision.
     """
     if not isinstance(basis.matrix, SparseMatrix):
-        return np.asfortranarray(basis.columns(Block.COLUMNS, positions))
-    state, side, cols = open_factors(basis, 0), int(basis.transposed), basis.other_cols[positions]
+        return np.asfortranarray(basis.columns(Block.COLUMNS, columns))
+    state, side, cols = open_factors(basis, 0), int(basis.transposed), basis.other_cols[columns]
     dtype, chosen = basis.matrix.dtype, basis.cols if rows is None else basis.cols[rows]
     real = np.dtype(float if rows is None else np.float32)
-    place = np.full(basis.matrix.shape[1], -1, np.intc)
-    place[chosen] = np.arange(len(chosen))
     Yt = np.zeros((len(cols), len(chosen)), real if dtype.kind == "f" else np.result_type(real, 1j))
-    place = place[state.names[1 - side]]
+    place = positions(chosen, basis.matrix.shape[1])[state.names[1 - side]]
     step = WIDTH * math.ceil(len(cols) / WIDTH / 8)
 
     def solve(start: int) -> None:

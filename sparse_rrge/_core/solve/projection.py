@@ -196,7 +196,10 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
     """An orthonormal basis with as many columns. The argument may be overwritten."""
     if vectors.size == 0:
         return vectors
-    return scipy.linalg.qr(vectors, mode="economic", overwrite_a=True, check_finite=False)[0]
+    factorize, expand = scipy.linalg.get_lapack_funcs(("geqrf", "orgqr"), (vectors,))
+    room = 64 * vectors.shape[1]  # for blocks of reflections
+    reflections, scales, *_ = factorize(vectors, room, True)
+    return expand(reflections[:, : len(scales)], scales, room, True)[0]
 
 
 def orthonormal_null_basis(basis: Basis) -> np.ndarray:

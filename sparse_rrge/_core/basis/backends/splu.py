@@ -14,7 +14,7 @@ from sparse_rrge._core.basis.backends.lapack import DenseFactors
 from sparse_rrge._core.basis.backends.triangles import Triangles
 from sparse_rrge._core.eliminate import FIRM, Pivots, eliminate_dense
 from sparse_rrge._core.errors import Singular
-from sparse_rrge._core.matrix import Compressed, crowding, names, where
+from sparse_rrge._core.matrix import Compressed, crowding, names, positions, where
 from sparse_rrge._core.tuning import NOISE
 from sparse_rrge._kernels import triangular
 from sparse_rrge._kernels.hypersparse import eliminate_columns
@@ -49,10 +49,9 @@ class SpluFactors:
             row_order[-dense:] = row_order[-dense:][self._tail.row_order]
             renamed[-dense:][self._tail.row_order] = names(dense) + k - dense
         del nucleus
-        self.rows = np.concatenate([rows[:leading], rows[leading:][row_order]])
-        self.cols = np.concatenate([cols[:leading], cols[leading:][column_order]])
-        position = np.full(A.shape[0], -1, np.intc)
-        position[self.rows] = names(k)
+        self.rows = np.concatenate([rows[:leading], rows[leading:].take(row_order)])
+        self.cols = np.concatenate([cols[:leading], cols[leading:].take(column_order)])
+        position = positions(self.rows, A.shape[0])
         diagonal = np.zeros(k, A.data.dtype)
         *parts, self.growth = triangular.assemble(
             A, self.cols, position, diagonal, leading, lower, upper, renamed
@@ -83,10 +82,11 @@ class SpluFactors:
     @cached_property
     def triangles(self) -> Triangles:
         order, upper_transposed = names(len(self.rows)), self._upper.transposed()
-        if self._tail is None:
+        if self._tail is None and not self.triangular:
             return Triangles.of(order, order, self._lower, self._diagonal, upper_transposed)
+        dense = np.empty((0, 0), self._diagonal.dtype) if self._tail is None else self._tail.lu
         first, second = (self._lower, upper_transposed), (self._upper, self._lower.transposed())
-        return Triangles(order, order, first, second, self._diagonal, self._tail.lu)
+        return Triangles(order, order, first, second, self._diagonal, dense)
 
     @property
     def pivots(self) -> np.ndarray:

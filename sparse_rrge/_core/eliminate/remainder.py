@@ -87,6 +87,8 @@ def by_markowitz(
 
 
 def _densely(rest: Remainder, floor: float, rule: Rule, ordered: int) -> Pivots:
+    if not ordered and len(rest.rows) > 1.5 * len(rest.cols):  # the long lines should be contiguous
+        return _densely(rest.T, floor, rule.T, 0).T
     weights = rest.column_weights, rest.row_weights
     dense = _by_rook(rest.by_rows.to_dense(), weights, floor, rule.T, ordered).T
     return dense.within(rest.rows, rest.cols)
@@ -125,8 +127,9 @@ def _by_rook(
 ) -> Pivots:
     if array.size == 0:
         return NO_PIVOTS
-    # Sparsity is nothing to gain here, so the pivots might as well be large.
-    shares = (math.sqrt(max(share, 0.5)) for share in rule[:2])
+    # Sparsity is nothing to gain here, so pivots are large, and largest where the rule asks more.
+    row, column = rule[:2]
+    shares = (1.0 if a > b else math.sqrt(max(a, 0.5)) for a, b in ((row, column), (column, row)))
     rows, cols, count = rook.eliminate(
         array, *weights, next(shares), next(shares), floor, ordered, keep
     )

@@ -43,7 +43,7 @@ def exchange_in_bulk(basis: Basis, limit: float, most: int) -> tuple[Basis, int]
     pivots, size = 0, basis.size
     for _ in range(size):
         # Each panel ends in a factorization, so they are wide where that is dear.
-        cells = min(max(basis.cost / CELL_WORK, SCRATCH_CELLS / 2), 4 * SCRATCH_CELLS)
+        cells = min(max(4 * basis.cost / CELL_WORK, SCRATCH_CELLS / 2), 4 * SCRATCH_CELLS)
         width = int(min(SCRATCH_VECTORS, max(2 * WIDTH, cells / size)))
         lengths = column_norms(basis, Block.COLUMNS, WIDTH) / math.sqrt(WIDTH)
         long = int(np.count_nonzero(lengths > limit))

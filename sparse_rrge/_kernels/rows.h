@@ -79,12 +79,15 @@ INLINE void off_diagonal(int z, int count, const double *a, size_t size, int tra
 /* With the L U that LAPACK keeps in `a`, or with its transpose */
 INLINE void dense(int z, const double *a, int size, int transposed, Row *x)
 {
+    int zeros = 0; /* those at the top stay zero on the way down */
+    while (zeros < size && !exceeds(x + zeros, 0))
+        zeros++;
     for (int down = 1; down >= 0; down--) {
-        const int lower = down != transposed;
-        for (int done = 0; done < size;) {
+        const int lower = down != transposed, top = down ? zeros : 0;
+        for (int done = top; done < size;) {
             const int count = size - done < 2 ? 1 : 2, j = down ? done : size - done - count;
             const int first = down ? j : j + count - 1, second = down ? j + 1 : j;
-            const int start = lower ? j + count : 0, stop = lower ? size : j;
+            const int start = lower ? j + count : top, stop = lower ? size : j;
             if (transposed && count == 2)
                 off_diagonal(z, 2, a, size, 1, j, start, stop, x);
             else if (transposed)

@@ -107,9 +107,10 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     plan, bounds = _cheaper_side(exchanger, block, limit)
     inside = plan.block is Block.ROWS  # the lines are the rows in A11, or else the other columns
     axis = int(not inside) ^ plan.flip
-    names, share, floor = where(bounds > limit), LEAST_SHARE, Bound(0.0)
+    view, share, floor = opened.T if plan.flip else opened, LEAST_SHARE, Bound(0.0)
+    names = _suspects(view, plan.block, bounds, limit)
     if plan.width > 1 and plan.work * len(names) > LONG_SWEEP * basis.cost:
-        names, floor = _shorten_sweep(basis.T if plan.flip else basis, plan.block, bounds, limit)
+        names, floor = _shorten_sweep(view, plan.block, bounds, limit)
     for _ in range(SWEEPS):
         before = exchanger.pivots
         while len(names) and exchanger.intact:
@@ -131,6 +132,12 @@ def _bound_interpolation(basis: Basis, block: Block, limit: float) -> Priced:
     basis, largest = exchanger.finish(), max(floor.value, float(bounds.max()))
     settled = basis is opened or (exchanger.intact and exchanger.precise and largest <= limit)
     return Priced(basis, exchanger.pivots, Bound(largest, floor.probed) if settled else None)
+
+
+def _suspects(basis: Basis, block: Block, bounds: np.ndarray, limit: float) -> np.ndarray:
+    """In the order of the basis: neighbours in the factors share most of their solves."""
+    lines = basis.lines(block)
+    return lines[bounds.take(lines) > limit]
 
 
 def _shorten_sweep(
@@ -155,7 +162,7 @@ def _shorten_sweep(
         factor = margin(MANY_PROBES, len(lines), basis.matrix.dtype, basis.context)
         bounds[lines] = np.minimum(bounds[lines], factor * norms[lines])
         floor = floor._replace(probed=True)
-    names = where(bounds > limit)
+    names = _suspects(basis, block, bounds, limit)
     order = np.argsort(-norms[names], kind="stable")
     return names[np.concatenate([np.sort(part) for part in np.array_split(order, 8)])], floor
 
@@ -179,7 +186,7 @@ def _cheaper_side(exchanger: Exchanger, block: Block, limit: float) -> tuple[Pla
     plan = exchanger.plan(Block.COLUMNS, flip, columns)
     work = plan.work * len(columns)
     if work > LEAST_SHARE / 8 and len(columns) > 4 * WIDTH:
-        rows = np.sort(basis.cols)
+        rows = basis.cols
         other = exchanger.plan(Block.ROWS, not flip, rows)
         if other.work * len(rows) < work:
             bounds[:], bounds[rows] = 0, math.inf

@@ -128,11 +128,11 @@ class Exchanger:
         plan, heavy = plan._replace(work=work / len(spread)), float(np.mean(largest < 0))
         if plan.work < self.basis.size / 16:
             return plan
-        wide, middle = plan._replace(width=WIDTH), max(0, len(names) - WIDTH) // 2
-        # Those neighbours may all be short. But a heavy line makes a whole group heavy.
+        wide, groups = plan._replace(width=WIDTH), names[: len(names) // WIDTH * WIDTH]
+        groups = groups.reshape(-1, WIDTH)[stride // 2 :: stride].ravel()
+        # Those may all be short. But a heavy line makes a whole group heavy.
         least = max(plan.work / WIDTH, heavy * self._heavy(plan) / 2)
-        work = self._scan(wide, names[middle : middle + WIDTH])[1]
-        wide = wide._replace(work=max(work / WIDTH, least))
+        wide = wide._replace(work=max(self._scan(wide, groups)[1] / len(groups), least))
         return wide if wide.work * (1 - heavy) < plan.work else plan
 
     def _heavy(self, plan: Plan) -> int:

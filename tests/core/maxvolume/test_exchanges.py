@@ -211,6 +211,16 @@ def test_a_few_heavy_lines_among_light_ones_are_scanned_too(dtype):
     assert found == pytest.approx(np.abs(below).max(axis=0))
 
 
+def test_a_plan_sees_heavy_lines_that_its_first_samples_miss(dtype):
+    k, heavy = 6400, np.arange(400, 590)
+    rows, cols = np.meshgrid(np.arange(1000), heavy)
+    below = sp.coo_array((np.ones(rows.size), (rows.ravel(), cols.ravel())), (1000, k))
+    A = sp.vstack([sp.eye_array(k), below]).astype(dtype)
+    exchanger = Exchanger(factorize_any(sparse_matrix(A), names(k), names(k), Context()))
+    plan = exchanger.plan(Block.ROWS, False, names(k))
+    assert exchanger._scan(plan, names(k), 2**60)[1] < 4 * k * plan.work
+
+
 def test_a_long_sweep_leaves_out_short_and_repeated_columns_but_no_large_entry(dtype, monkeypatch):
     monkeypatch.setattr(pricing, "LONG_SWEEP", 0)
     monkeypatch.setattr(pricing, "LEAST_SHARE", 1e12)

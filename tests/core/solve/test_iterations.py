@@ -10,9 +10,11 @@ from oracle import low_rank, singular_values
 
 import sparse_rrge as sr
 from sparse_rrge import gallery
+from sparse_rrge._core import reveal
 from sparse_rrge._core.evidence import gap
 from sparse_rrge._core.solve import projection, routes, spans
 from sparse_rrge._core.solve.iterations import ByTriangle, race
+from sparse_rrge._problem import solving
 
 MATRICES = {
     "network": lambda: gallery.grid_incidence(20, 2),
@@ -50,6 +52,26 @@ def test_a_sparse_triangle_gives_numpys_solution(name, monkeypatch):
 
     monkeypatch.setattr(projection, "race", only_by_triangle)
     assert_numpys_solution(MATRICES[name]())
+
+
+def test_a_correction_does_not_look_for_the_same_null_part_again(monkeypatch):
+    races = []
+
+    def by_basis(runs, *rest):
+        races.append(runs)
+        return race(runs[-1:], *rest)
+
+    monkeypatch.setattr(routes.Routes, "_improve_span", lambda *_: False)
+    monkeypatch.setattr(projection, "race", by_basis)
+    A = MATRICES["curl"]()
+    with solving(A, None, None, None, "sparse", "auto", 1, 0, False) as problem:
+        basis = reveal.for_solving(problem.matrix, problem.tolerance, problem.context).basis
+    projector = projection.Projector(basis, 1e-10, refines=True)
+    x = np.random.default_rng(0).standard_normal((A.shape[1], 1))
+    null = projector.null_part(x)
+    assert np.abs(A @ null).max() < 1e-7 < np.abs(null).max()
+    assert np.abs(projector.range_part(null)).max() < 1e-7
+    assert len(races) == 1
 
 
 def test_a_regression_needs_few_iterations(monkeypatch):
